@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Minimize finds a local minimum of p, starting from x0, which it does not
@@ -47,6 +48,9 @@ func checkInput(p Problem, x0 []float64) error {
 		return errors.New("the Problem has no objective; set FuncGrad or Func")
 	case len(x0) == 0:
 		return errors.New("x0 is empty")
+	}
+	if slices.ContainsFunc(p.Lower, finite) || slices.ContainsFunc(p.Upper, finite) {
+		return errors.New("the Problem has a finite bound, which is not supported")
 	}
 	if i := firstNotFinite(x0); i >= 0 {
 		return fmt.Errorf("x0[%d] is %v; it must be finite", i, x0[i])

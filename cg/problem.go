@@ -19,4 +19,7 @@ type Problem struct {
 	// Grad stores the gradient at x in grad. It is called only right after
 	// Func has returned a finite value at the same x.
 	Grad func(grad, x []float64)
+
+	// Lower and Upper are nil, or hold a bound for each variable, with ±Inf for none.
+	Lower, Upper []float64
 }

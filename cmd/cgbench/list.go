@@ -4,9 +4,11 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/nlcg/nlcg/bench"
+	"github.com/nlcg/nlcg/internal/collection"
 	"github.com/nlcg/nlcg/internal/report"
 	"github.com/nlcg/nlcg/internal/suggest"
 	"github.com/nlcg/nlcg/testfuncs"
@@ -24,12 +26,14 @@ var listings = []listing{
 }
 
 func defineList(flags *flag.FlagSet) action {
-	format := formatFlags(flags)
+	format, choice := formatFlags(flags), choiceFlags(flags)
 	return func(_ context.Context, c console, operands []string) error {
 		var chosen []listing
 		for _, name := range operands {
 			l, err := suggest.Find("list", name, listings, func(l listing) string { return l.name })
-			if err != nil {
+			if err != nil && (collection.IsPath(name) || slices.Contains(testfuncs.SuiteNames(), strings.ToLower(name))) {
+				l = listing{name, func() (*report.Table, error) { return listProblems(c, choice, name) }}
+			} else if err != nil {
 				return usageError{err}
 			}
 			chosen = append(chosen, l)
@@ -51,6 +55,15 @@ func defineList(flags *flag.FlagSet) action {
 		}
 		return nil
 	}
+}
+
+func listProblems(c console, choice *collection.Choice, source string) (*report.Table, error) {
+	found, err := loadProblems(c, choice, source)
+	table := report.New("problem", "n", "kind", "parameters")
+	for _, p := range found.Problems {
+		table.Add(p.Name, len(p.X0), collection.KindOf(p.Case), collection.FormatParameters(p.Parameters))
+	}
+	return table, err
 }
 
 func listMethods() (*report.Table, error) {

@@ -114,8 +114,8 @@ func (r *reproduction) print(w io.Writer, e bench.Experiment, results bench.Resu
 		if near, compared := e.Agreement(results, paper.Solver); compared > 0 {
 			agreement = report.Figure(fmt.Sprintf("%d of %d", near, compared))
 		}
-		table.Add(paper.Solver, problems, ours.Solved, given(paper.Solved), ours.Iterations, given(paper.Iterations),
-			agreement, ours.Evaluations, given(paper.Evaluations), ours.Seconds, given(paper.Seconds))
+		table.Add(paper.Solver, problems, ours.Solved, ifPublished(paper.Solved), ours.Iterations, ifPublished(paper.Iterations),
+			agreement, ours.Evaluations, ifPublished(paper.Evaluations), ours.Seconds, ifPublished(paper.Seconds))
 	}
 	table.DropEmptyColumns()
 	table.Caption = fmt.Sprintf("%s: %s, on %s. Totals are over solved problems. %s", e.Name, e.Source, e.Suite, e.Note)
@@ -138,8 +138,8 @@ func totals(results bench.Results, solver string) (sum bench.Published, runs int
 	return sum, runs
 }
 
-// given returns a published figure, or an empty cell for zero.
-func given[T int | float64](figure T) any {
+// ifPublished returns a published figure, or an empty cell for zero.
+func ifPublished[T int | float64](figure T) any {
 	if figure == 0 {
 		return nil
 	}

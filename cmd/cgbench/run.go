@@ -11,7 +11,6 @@ import (
 	"github.com/nlcg/nlcg/cg"
 	"github.com/nlcg/nlcg/internal/suggest"
 	"github.com/nlcg/nlcg/linesearch"
-	"github.com/nlcg/nlcg/testfuncs"
 )
 
 // A search is a line search by name, with the parameters that it takes.
@@ -58,13 +57,14 @@ func findMethods(list string) ([]bench.Solver, error) {
 	if strings.EqualFold(list, "all") {
 		return bench.Catalogue(), nil
 	}
-	return bench.Solvers(strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })...)
+	return bench.Solvers(splitList(list)...)
 }
 
 func defineRun(flags *flag.FlagSet) action {
 	a, b := analysisFlags(flags), batchFlags(flags)
 	settings := &b.options.Settings
-	suite := flags.String("suite", "malik98", "the `name` of the problems")
+	suite := flags.String("suite", "malik98", "the `name` of a built-in suite, or the path of a SIF file or folder")
+	choice := choiceFlags(flags)
 	methods := flags.String("methods", "default,DK,HZ,PRP+", "a `list` of short names, or all")
 	searchName := flags.String("search", "auto", "the `name` of the line search")
 	decrease := flags.Float64("decrease", 0, "the search's `δ` (default its own)")
@@ -81,24 +81,30 @@ func defineRun(flags *flag.FlagSet) action {
 	flags.IntVar(&settings.Restart.Every, "restart-every", 0, "restart after `N` steps")
 
 	return func(ctx context.Context, c console, operands []string) error {
-		if len(operands) > 0 {
-			return misuse("run takes only flags, not %q; name a suite with -suite", operands[0])
+		switch {
+		case len(operands) > 1 || len(operands) == 1 && given(flags, "suite"):
+			return misuse("run takes one suite, SIF file or folder; choose within it by -problems")
+		case len(operands) == 1:
+			*suite = operands[0]
 		}
-		cases, suiteErr := testfuncs.Suite(*suite)
 		solvers, methodErr := findMethods(*methods)
 		lineSearch, searchErr := findSearch(*searchName, *decrease, *curvature)
 		settings.LineSearch = lineSearch
-		if err := cmp.Or(suiteErr, methodErr, searchErr); err != nil {
+		if err := cmp.Or(methodErr, searchErr); err != nil {
 			return usageError{err}
 		}
 		if err := cmp.Or(a.check(b.file), checkFile(b.file)); err != nil {
+			return err
+		}
+		problems, err := loadProblems(c, choice, *suite)
+		if err != nil {
 			return err
 		}
 		if a.cost == bench.Seconds && b.options.Repeats == 0 {
 			b.options.Repeats = timingRepeats
 		}
 		results, runErr := b.perform(ctx, c, *suite, b.file, func(ctx context.Context, o *bench.Options) (bench.Results, error) {
-			return bench.Run(ctx, solvers, cases, o)
+			return bench.Run(ctx, solvers, problems.Cases(), o)
 		})
 		if len(results) == 0 {
 			return runErr

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/nlcg/nlcg/internal/collection"
+	"github.com/nlcg/nlcg/internal/suggest"
+)
+
+// splitList splits a flag's value at commas and blanks.
+func splitList(list string) []string { return strings.Fields(strings.ReplaceAll(list, ",", " ")) }
+
+// choiceFlags adds the flags that choose problems and their sizes.
+func choiceFlags(flags *flag.FlagSet) *collection.Choice {
+	c := &collection.Choice{Parameters: map[string]float64{}}
+	flags.Func("problems", "take only the problems that match a `list` of names, such as ROSENBR,PALMER*", func(list string) error {
+		c.Patterns = append(c.Patterns, splitList(list)...)
+		return nil
+	})
+	flags.IntVar(&c.MinN, "min-n", 0, "take only problems with at least `N` variables")
+	flags.IntVar(&c.MaxN, "max-n", 0, "take only problems with at most `N` variables")
+	flags.Func("kind", "take only problems of this `kind`: unconstrained or bounded", func(name string) (err error) {
+		c.Kind, err = suggest.Find("kind", name, []string{collection.Unconstrained, collection.Bounded}, strings.Clone)
+		return err
+	})
+	flags.Func("param", "`settings` such as N=1000,M=10, for every SIF file that has those parameters", func(text string) error {
+		return collection.ParseParameters(c.Parameters, text)
+	})
+	flags.Func("list", "take only the SIF files named in this `file`, whose lines are like \"ARGLINB N=100 M=200\"", func(path string) error {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		c.List, err = collection.ReadList(file)
+		return err
+	})
+	return c
+}
+
+// loadProblems returns the chosen problems, and tells of the files that it skips.
+func loadProblems(c console, choice *collection.Choice, source string) (collection.Collection, error) {
+	found, err := choice.Load(source)
+	for _, reason := range found.Skipped {
+		fmt.Fprintln(c.err, "cgbench: skipped:", reason)
+	}
+	if len(found.Skipped) > 0 {
+		fmt.Fprintf(c.err, "cgbench: %d files skipped, %d problems taken\n", len(found.Skipped), len(found.Problems))
+	}
+	if err != nil && !collection.IsPath(source) {
+		err = usageError{err}
+	}
+	return found, err
+}

@@ -1,0 +1,109 @@
+package sif
+
+import "math"
+
+// unset marks a number that the file has not given.
+var unset = math.NaN()
+
+func isSet(v float64) bool { return !math.IsNaN(v) }
+
+func orDefault(v, fallback float64) float64 {
+	if isSet(v) {
+		return v
+	}
+	return fallback
+}
+
+// A model is a problem as the data part describes it.
+type model struct {
+	variables table[variable]
+	groups    table[group]
+	elements  table[use]
+
+	elementTypes, groupTypes typeSet
+
+	linear       []entry // a group, a variable and its coefficient
+	weighted     []entry // a group, an element and its weight
+	quadratic    []entry // two variables and the Hessian's entry
+	combinations []entry // a group, an earlier one and the multiple of it to add
+
+	defaults        variable
+	defaultConstant float64
+	end             int // the line of ENDATA
+}
+
+type variable struct{ lower, upper, start, scale float64 }
+
+type group struct {
+	constant, scale float64
+	use             // of no type, for a trivial group
+}
+
+type entry struct {
+	row, column int32
+	value       float64
+}
+
+// A use is an element or a group, as an instance of its type.
+type use struct {
+	of   *functionType
+	slot int32 // among the type's uses
+	line int
+}
+
+// A typeSet is the element types or the group types.
+type typeSet struct {
+	kind     string // "element" or "group"
+	types    table[*functionType]
+	fallback *functionType // of uses that name none
+	stored   int           // entries held for the uses of all types
+}
+
+// A functionType is an element type or a group type, with the data of its uses.
+// Its names are in upper case, as Fortran ignores case.
+type functionType struct {
+	name                             string
+	line                             int
+	variables, internals, parameters []string
+	program                          *program // nil until the function is read
+
+	uses      int32
+	arguments []int32   // for each use, a problem variable for each of variables, or −1
+	values    []float64 // for each use, a value for each of parameters
+}
+
+func (s *typeSet) find(c *card, name string) *functionType {
+	i, ok := s.types.index[name]
+	if !ok {
+		c.failf("unknown %s type %q", s.kind, name)
+	}
+	return s.types.items[i]
+}
+
+// setType makes u a use of t.
+func (s *typeSet) setType(u *use, t *functionType, line int) {
+	if u.of == t {
+		return
+	}
+	*u = use{t, t.uses, line}
+	t.uses++
+	for range t.variables {
+		t.arguments = append(t.arguments, -1)
+	}
+	for range t.parameters {
+		t.values = append(t.values, unset)
+	}
+	if s.stored += len(t.variables) + len(t.parameters); s.stored > maxCoefficients {
+		failAt(line, "the problem would pass the limit of %g coefficients", maxCoefficients)
+	}
+}
+
+func (u use) arguments() []int32 {
+	n := len(u.of.variables)
+	return u.of.arguments[int(u.slot)*n:][:n]
+}
+
+func (u use) values() []float64 {
+	n := len(u.of.parameters)
+	return u.of.values[int(u.slot)*n:][:n]
+}

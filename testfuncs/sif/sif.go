@@ -1,0 +1,136 @@
+// Package sif reads unconstrained and bounded problems in the Standard Input
+// Format, that of the CUTEst collection (Gould, Orban and Toint 2015). It follows
+// The SIF Reference Report of Conn, Gould and Toint, and needs no Fortran.
+//
+// A problem in that format is a sum of groups and a quadratic,
+//
+//	f(x) = Σᵢ gᵢ(Σⱼ wᵢⱼ·eⱼ(x) + aᵢᵀx − bᵢ)/sᵢ + ½xᵀHx,
+//
+// whose group functions g and elements e are given as Fortran expressions, with
+// their derivatives. Where a file has several sets of constants, bounds or starts,
+// the first is used. A bound of size 10²⁰ or more is infinite, and every real
+// number has double precision.
+//
+// # Limits
+//
+// General constraints, integer variables and external Fortran routines are
+// refused. So is a file that has, or whose loops are on course to make, more than
+//
+//   - 1 GiB of text, or 4,096 bytes in a line;
+//   - 2·10⁹ executed lines, or loops nested 16 deep;
+//   - 3·10⁷ names, or 2·10⁸ coefficients;
+//   - 200 levels in an expression, or 65,536 operations in a function.
+package sif
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/nlcg/nlcg/testfuncs"
+)
+
+// The limits of the package overview.
+const (
+	maxFileBytes    = 1 << 30
+	maxLineBytes    = 4096
+	maxExecuted     = 2e9
+	maxLoopDepth    = 16
+	maxNames        = 3e7
+	maxCoefficients = 2e8
+	maxNesting      = 200
+	maxOperations   = 1 << 16
+)
+
+// ReadFile loads the problem in a SIF file. Parameters, which may be nil, replace
+// the values on the file's $-PARAMETER lines, by name.
+//
+// The case is named after the file. It has FuncGrad, the file's own start, and
+// Lower and Upper if any bound is finite. Its objective allocates nothing, and is
+// safe for concurrent use. An error gives the file, the line and the cause.
+func ReadFile(path string, parameters map[string]float64) (testfuncs.Case, error) {
+	return withFile(path, func(r io.Reader) (testfuncs.Case, error) {
+		c, err := read(r, parameters)
+		if err == nil {
+			c.Name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+		}
+		return c, err
+	})
+}
+
+// Parameters returns the names that [ReadFile] can set in a file, with the file's
+// own values. It does not build the problem.
+func Parameters(path string) (map[string]float64, error) {
+	return withFile(path, func(r io.Reader) (_ map[string]float64, err error) {
+		defer catch(&err)
+		found := map[string]float64{}
+		for deck := newDeck(r); deck.next() && deck.card.indicator != "ENDATA"; {
+			if c := &deck.card; c.settable {
+				found[c.field2] = c.number(c.field4)
+			}
+		}
+		return found, nil
+	})
+}
+
+func withFile[T any](path string, use func(io.Reader) (T, error)) (result T, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return result, fmt.Errorf("sif: %w", err)
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.Size() > maxFileBytes {
+		return result, fmt.Errorf("sif: %s: the file has %d bytes, over the limit of %d", path, info.Size(), maxFileBytes)
+	}
+	if result, err = use(file); err != nil {
+		return result, fmt.Errorf("sif: %s:%w", path, err)
+	}
+	return result, nil
+}
+
+// read takes the data part, and then the parts that define the functions.
+func read(r io.Reader, parameters map[string]float64) (_ testfuncs.Case, err error) {
+	defer catch(&err)
+	deck := newDeck(r)
+	m := readData(deck, parameters)
+	for deck.next() {
+		switch c := &deck.card; c.indicator {
+		case "ELEMENTS":
+			readFunctions(deck, &m.elementTypes)
+		case "GROUPS":
+			readFunctions(deck, &m.groupTypes)
+		default:
+			c.failf("only ELEMENTS or GROUPS may follow ENDATA; external Fortran routines are not supported")
+		}
+	}
+	return m.assemble(), nil
+}
+
+// A fault is a mistake in the file. It unwinds the reader as a panic, which catch
+// turns into an error, so that the code reads as the format's rules do.
+type fault struct {
+	line  int
+	cause string
+}
+
+func (f fault) Error() string { return fmt.Sprintf("%d: %s", f.line, f.cause) }
+
+func failAt(line int, format string, args ...any) {
+	panic(fault{line, fmt.Sprintf(format, args...)})
+}
+
+func catch(err *error) {
+	switch cause := recover().(type) {
+	case nil:
+	case fault:
+		*err = cause
+	default:
+		panic(cause)
+	}
+}
+
+func sortedNames[T any](named map[string]T) []string { return slices.Sorted(maps.Keys(named)) }
