@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/nlcg/nlcg/internal/report"
-	"github.com/nlcg/nlcg/internal/sheet"
+	"github.com/nlcg/nlcg/internal/table/report"
+	"github.com/nlcg/nlcg/internal/table/sheet"
 )
 
 // csvFormat is the version of the results CSV. Readers find columns by name, so

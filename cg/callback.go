@@ -19,12 +19,12 @@ type Progress struct {
 
 // report calls the callback, once for each iterate.
 func (s *solver) report() (stop bool) {
-	if s.Callback == nil || s.reported > s.iterations {
+	if s.settings.Callback == nil || s.reported > s.iterations {
 		return false
 	}
 	s.reported = s.iterations + 1
-	at := s.at
-	return s.Callback(Progress{at.x, at.g, at.f, at.norm, s.iterations, s.evaluations, s.restarts})
+	at := s.space.At
+	return s.settings.Callback(Progress{at.X, at.Grad, at.F, at.Norm, s.iterations, s.objective.Calls, s.restarts})
 }
 
 // Log returns a callback that logs a run's start, and then its progress at most

@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+
+	"github.com/nlcg/nlcg/internal/scalar"
 )
 
 // ErrWrongGradient is wrapped by [CheckGradient] when it finds a disagreement.
@@ -33,13 +35,13 @@ func CheckGradient(p Problem, x []float64) error {
 	c := checker{problem: p, x: x, trial: slices.Clone(x), grad: make([]float64, len(x))}
 	if p.FuncGrad != nil {
 		c.f, c.scratch = p.FuncGrad(c.grad, c.trial), make([]float64, len(x))
-	} else if c.f = p.Func(c.trial); finite(c.f) {
+	} else if c.f = p.Func(c.trial); scalar.Finite(c.f) {
 		p.Grad(c.grad, c.trial)
 	}
-	if !finite(c.f) {
+	if !scalar.Finite(c.f) {
 		return fmt.Errorf("%w: f is %v at x", ErrNotFinite, c.f)
 	}
-	if i := firstNotFinite(c.grad); i >= 0 {
+	if i := scalar.FirstNotFinite(c.grad); i >= 0 {
 		return fmt.Errorf("%w: gradient entry %d is %v at x", ErrNotFinite, i, c.grad[i])
 	}
 	if len(x) <= 100 {
@@ -139,7 +141,7 @@ func (c *checker) locate(failed comparison, dir []float64) comparison {
 // truncation from the rung above and rounding from the rungs below.
 func (c *checker) compare(lo int, dir []float64) comparison {
 	const rungs, ratio, agreement, margin = 18, 4, 1e-7, 20
-	result := comparison{lo: lo, hi: lo + len(dir), measured: nan}
+	result := comparison{lo: lo, hi: lo + len(dir), measured: math.NaN()}
 	size, reach := 0.0, math.Inf(1)
 	for i, v := range dir {
 		result.claimed += c.grad[lo+i] * v
@@ -148,7 +150,7 @@ func (c *checker) compare(lo int, dir []float64) comparison {
 	}
 
 	var steps, slopes, bends [rungs]float64
-	central := nan
+	central := math.NaN()
 	for k, h := 0, 0.03*reach; k < rungs; k, h = k+1, h/ratio {
 		ahead, behind := c.valueAt(lo, dir, h), c.valueAt(lo, dir, -h)
 		previous := central
@@ -161,11 +163,11 @@ func (c *checker) compare(lo int, dir []float64) comparison {
 		}
 	}
 
-	noise, leastError := 4*epsilon*math.Abs(c.f), math.Inf(1)
+	noise, leastError := 4*scalar.Epsilon*math.Abs(c.f), math.Inf(1)
 	for k := rungs - 1; k > 0; k-- {
 		change := math.Abs(slopes[k] - slopes[k-1])
 		// The last term is what rounding x alone does to the gradient.
-		if e := change + noise/steps[k] + 10*epsilon*reach*bends[k]; k < rungs-3 && e < leastError {
+		if e := change + noise/steps[k] + 10*scalar.Epsilon*reach*bends[k]; k < rungs-3 && e < leastError {
 			leastError, result.measured = e, slopes[k]
 		}
 		noise = max(noise, change*steps[k])

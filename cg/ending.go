@@ -1,62 +1,100 @@
 package cg
 
 import (
+	"context"
 	"fmt"
-	"slices"
+
+	"github.com/nlcg/nlcg/internal/objective"
+	"github.com/nlcg/nlcg/internal/verdict"
 )
 
-// An ending is a reason to end a run. It is an error so that it can pass
-// through a line search.
+// An ending is why a run ends, with any error that caused it. The zero value
+// means that the run goes on.
 type ending struct {
+	reason verdict.Reason
+	cause  error
+}
+
+func (e ending) isSet() bool { return e.reason != verdict.None }
+
+var haltReasons = [...]verdict.Reason{objective.Exhausted: verdict.Evaluations, objective.Cancelled: verdict.Cancelled}
+
+func halted(h objective.Halt) ending { return ending{reason: haltReasons[h]} }
+
+// preconditionerFault returns the ending for a method's error, which may be nil.
+func preconditionerFault(err error) ending {
+	if err == nil {
+		return ending{}
+	}
+	return ending{verdict.BadPreconditioner, err}
+}
+
+// explanations gives each reason its status and, if it is a failure, its error and remedy.
+var explanations = [...]struct {
 	status Status
-	err    error // nil if the run succeeded
+	err    error
 	advice string
-	causes []error
+}{
+	verdict.Converged:   {status: Converged},
+	verdict.Stopped:     {status: Stopped},
+	verdict.Iterations:  {IterationLimit, ErrIterationLimit, "raise MaxIterations, or go on from Result.X"},
+	verdict.Evaluations: {EvaluationLimit, ErrEvaluationLimit, "raise MaxEvaluations, or go on from Result.X"},
+	verdict.Cancelled:   {Cancelled, ErrCancelled, "the context ended"},
+	verdict.Rounding: {RoundingLimit, ErrRoundingLimit,
+		"no step improves on X at this precision; raise GradTol, or rescale the variables"},
+	verdict.Differences: {RoundingLimit, ErrRoundingLimit,
+		"finite differences are too coarse for the tolerance; supply the gradient, or raise GradTol"},
+	verdict.WrongGradient: {SearchFailed, ErrSearchFailed,
+		"the values of f disagree with its slope; check the gradient with CheckGradient, and that f is smooth"},
+	verdict.SearchFailed: {SearchFailed, ErrSearchFailed,
+		"check the gradient with CheckGradient, and that f is smooth; the search said"},
+	verdict.BadStart: {NotFinite, ErrNotFinite, "start inside the objective's domain"},
+	verdict.Edge: {NotFinite, ErrNotFinite,
+		"f or its gradient is not finite just downhill of X; if the minimum is on the domain's edge, change variables"},
+	verdict.Unbounded:         {Unbounded, ErrUnbounded, "f falls without limit; check its sign, or start nearer a local minimum"},
+	verdict.BadPreconditioner: {BadPreconditioner, ErrBadPreconditioner, "check Settings.Preconditioner"},
 }
 
-func (e *ending) Error() string { return "cg: " + e.status.String() }
-
-// because returns a copy of e that names and wraps its causes.
-func (e *ending) because(causes ...error) *ending {
-	return &ending{e.status, e.err, fmt.Sprintf("%s: %v", e.advice, causes[0]), causes}
+// result puts an ending in the caller's terms.
+func (s *solver) result(ctx context.Context, end ending) (Result, error) {
+	at, n := s.space.At, len(s.space.At.X)
+	result := Result{
+		X: at.X[:n:n], Grad: at.Grad[:n:n], F: at.F, GradNorm: at.Norm, Status: explanations[end.reason].status,
+		Iterations: s.iterations, Evaluations: s.objective.Calls, Restarts: s.restarts,
+	}
+	if explanations[end.reason].err == nil {
+		return result, nil
+	}
+	err := &runError{end, nil, at.F, at.Norm, s.judge.Tolerance, result.Iterations, result.Evaluations}
+	if end.reason == verdict.Cancelled {
+		err.cause, err.contextErr = context.Cause(ctx), ctx.Err()
+	}
+	return result, err
 }
-
-func failure(status Status, err error, advice string) *ending {
-	return &ending{status: status, err: err, advice: advice}
-}
-
-var (
-	endConverged = &ending{status: Converged}
-	endStopped   = &ending{status: Stopped}
-
-	endIterations  = failure(IterationLimit, ErrIterationLimit, "raise MaxIterations, or go on from Result.X")
-	endEvaluations = failure(EvaluationLimit, ErrEvaluationLimit, "raise MaxEvaluations, or go on from Result.X")
-	endCancelled   = failure(Cancelled, ErrCancelled, "the context ended")
-	endRounding    = failure(RoundingLimit, ErrRoundingLimit,
-		"no step improves on X at this precision; raise GradTol, or rescale the variables")
-	endDifferences = failure(RoundingLimit, ErrRoundingLimit,
-		"finite differences are too coarse for the tolerance; supply the gradient, or raise GradTol")
-	endWrongGradient = failure(SearchFailed, ErrSearchFailed,
-		"the values of f disagree with its slope; check the gradient with CheckGradient, and that f is smooth")
-	endSearch = failure(SearchFailed, ErrSearchFailed,
-		"check the gradient with CheckGradient, and that f is smooth; the search said")
-	endStart = failure(NotFinite, ErrNotFinite, "start inside the objective's domain")
-	endEdge  = failure(NotFinite, ErrNotFinite,
-		"f or its gradient is not finite just downhill of X; if the minimum is on the domain's edge, change variables")
-	endUnbounded      = failure(Unbounded, ErrUnbounded, "f falls without limit; check its sign, or start nearer a local minimum")
-	endPreconditioner = failure(BadPreconditioner, ErrBadPreconditioner, "check Settings.Preconditioner")
-)
 
 // A runError is an ending with the run's numbers. It is formatted only on demand.
 type runError struct {
-	*ending
+	ending
+	contextErr              error
 	f, norm, tolerance      float64
 	iterations, evaluations int
 }
 
 func (e *runError) Error() string {
-	return fmt.Sprintf("%v (iterations %d, evaluations %d, f = %.10g, gradient norm %.3g, tolerance %.3g): %s",
-		e.err, e.iterations, e.evaluations, e.f, e.norm, e.tolerance, e.advice)
+	x := explanations[e.reason]
+	text := fmt.Sprintf("%v (iterations %d, evaluations %d, f = %.10g, gradient norm %.3g, tolerance %.3g): %s",
+		x.err, e.iterations, e.evaluations, e.f, e.norm, e.tolerance, x.advice)
+	if e.cause != nil {
+		text += ": " + e.cause.Error()
+	}
+	return text
 }
 
-func (e *runError) Unwrap() []error { return append(slices.Clone(e.causes), e.err) }
+func (e *runError) Unwrap() (wrapped []error) {
+	for _, err := range []error{e.cause, e.contextErr, explanations[e.reason].err} {
+		if err != nil {
+			wrapped = append(wrapped, err)
+		}
+	}
+	return wrapped
+}

@@ -1,10 +1,6 @@
 package cg
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 // A StepGuess chooses the first trial of a search from the steps before it.
 type StepGuess int
@@ -21,38 +17,6 @@ const (
 	// UnitStep tries α = 1.
 	UnitStep
 )
-
-// firstStep returns the first trial along −z when no curvature is known. Here z
-// is the preconditioned gradient, and gz its product with the gradient.
-func (s *solver) firstStep(gz float64) float64 {
-	at := s.at
-	if s.Preconditioner != nil {
-		if s.FirstStep > 0 {
-			return s.FirstStep / math.Sqrt(gz)
-		}
-		return 1
-	}
-	norm := euclidean(at.g, gz)
-	if s.FirstStep > 0 {
-		return s.FirstStep / norm
-	}
-	step := max(floats.Max(at.x), -floats.Min(at.x)) / 2 / at.largest
-	if step*norm*norm <= 1e-10*math.Abs(at.f) {
-		return max(step, 1/norm) // x is too near zero to give a scale
-	}
-	return step
-}
-
-// aimDownhill aims along −z, scaled if its squares would be out of range, and
-// returns that scale.
-func (s *solver) aimDownhill(z []float64, step float64) (theta float64) {
-	theta = 1
-	if !safeSquare(s.at.gg) {
-		theta = min(1/s.at.largest, math.MaxFloat64)
-	}
-	s.aim(Coefficients{Theta: theta}, z, z, min(step/theta, math.MaxFloat64))
-	return theta
-}
 
 // mostGrowth is how much longer the next trial is where f did not curve upwards.
 const mostGrowth = 10.0

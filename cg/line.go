@@ -4,20 +4,30 @@ import (
 	"errors"
 	"math"
 
+	"github.com/nlcg/nlcg/internal/objective"
+	"github.com/nlcg/nlcg/internal/scalar"
+	"github.com/nlcg/nlcg/internal/space"
+	"github.com/nlcg/nlcg/internal/verdict"
 	"github.com/nlcg/nlcg/linesearch"
 )
 
-// A line is the current direction, and the state of the trial point on it.
+// A line is the objective along the current direction, as a search sees it.
 type line struct {
-	linesearch.Start
-	dirSq, xSq float64 // ‖d‖² and ‖x‖², never transformed
-	steepest   bool    // whether the direction is a restart
+	space     *space.Space
+	objective *objective.Objective
+	judge     *verdict.Judge
 
-	step   float64 // of the trial point
-	known  knowledge
-	halt   *ending // why no more trials may be made
-	unfit  bool    // whether a trial was not finite
-	plunge bool    // whether a trial gave −Inf
+	verdict.Line
+	course    course
+	restarted bool // whether the direction is a restart
+
+	trialStep float64
+	known     knowledge // at the trial point
+	faults    verdict.Faults
+
+	settles bool           // whether a trial may be taken before the search is content
+	settled bool           // whether one has been
+	halt    verdict.Reason // why the run allows no more trials
 }
 
 // knowledge is how much has been evaluated at the trial point.
@@ -29,130 +39,104 @@ const (
 	valueAndSlope
 )
 
-// start returns l.Start by fields, as a block copy would wait on their recent stores.
-func (l *line) start() linesearch.Start {
-	return linesearch.Start{Value: l.Value, Slope: l.Slope, Step: l.Step, MaxStep: l.MaxStep, DirSq: l.DirSq, Noise: l.Noise}
+// errInterrupted tells a search to return. The reason is in the line, where a
+// search that drops the error cannot lose it.
+var errInterrupted = errors.New("cg: the solver has ended this search")
+
+func (l *line) interrupted() bool { return l.halt != verdict.None || l.settled }
+
+// begin follows the new course, on which no step may be longer than maxLength.
+func (l *line) begin(maxLength float64) {
+	c := &l.course
+	l.Value, l.Slope, l.Step, l.MaxStep, l.Noise = l.space.At.F, c.Slope, c.step, 0, l.objective.Noise
+	l.DirSq, l.LengthSq, l.XSq = c.scaledDirSq, c.DirSq, c.XSq
+	if maxLength > 0 && c.descends() {
+		l.MaxStep = maxLength / l.space.Length(l.space.Dir, c.DirSq)
+	}
+	l.restarted = false
+	l.trialStep, l.known, l.faults = c.placed, nothing, verdict.Faults{}
+	l.settles, l.settled, l.halt = false, false, verdict.None
 }
 
-func (l *line) descends() bool { return positive(-l.Slope) && positive(l.Step) }
-
-// beginLine records a new direction whose first trial point is in place.
-func (s *solver) beginLine(step, slope, dirSq, xSq float64) {
-	l := &s.line
-	*l = line{}
-	l.Value, l.Slope, l.Step, l.DirSq, l.Noise = s.at.f, slope, step, dirSq, s.noise
-	l.dirSq, l.xSq, l.step = dirSq, xSq, step
-	if s.MaxStep > 0 {
-		l.MaxStep = s.MaxStep / euclidean(s.dir, dirSq)
-	}
+// start returns l.Start by fields, as a block copy would wait on their recent stores.
+func (l *line) start() linesearch.Start {
+	s := &l.Start
+	return linesearch.Start{Value: s.Value, Slope: s.Slope, Step: s.Step, MaxStep: s.MaxStep, DirSq: s.DirSq, Noise: s.Noise}
 }
 
 // rounding returns the error assumed in f at the current point.
-func (s *solver) rounding() float64 { return max(s.noise, 1e-13*math.Abs(s.at.f)) }
-
-var errBadStep = errors.New("the step is not positive, or leads where f or its gradient is not finite")
-
-// accept moves to the given step, evaluating there unless it was the last trial.
-func (s *solver) accept(step float64) error {
-	if !positive(step) {
-		return errBadStep
-	}
-	if l := &s.line; step != l.step || l.known != valueAndSlope {
-		if _, _, err := (*phi)(s).ValueSlope(step); err != nil {
-			return err
-		}
-	}
-	if !s.trialIsSound() {
-		return errBadStep
-	}
-	s.move()
-	s.failures = 0
-	return nil
-}
+func (l *line) rounding() float64 { return l.objective.Rounding(l.space.At.F) }
 
 // trialIsSound reports whether f and the gradient are known and finite at the trial point.
-func (s *solver) trialIsSound() bool { return s.line.known == valueAndSlope && finite(s.trial.slope) }
-
-// move makes the trial point current.
-func (s *solver) move() {
-	s.at, s.trial = s.trial, s.at
-	s.iterations++
-	s.progress.note(s)
+func (l *line) trialIsSound() bool {
+	return l.known == valueAndSlope && scalar.Finite(l.space.Trial.Slope)
 }
 
-// phi is the objective along the solver's line.
-type phi solver
+// phi is a line as a [linesearch.Function].
+type phi line
 
 func (p *phi) Value(step float64) (float64, error) {
-	s, l := (*solver)(p), &p.line
-	if l.halt == nil && (step != l.step || l.known == nothing) {
-		l.halt = s.tryValue(step)
+	l := (*line)(p)
+	if !l.interrupted() && (step != l.trialStep || l.known == nothing) {
+		l.halt = l.tryValue(step)
 	}
-	if l.halt != nil {
-		return nan, l.halt
+	if l.interrupted() {
+		return math.NaN(), errInterrupted
 	}
-	return s.trial.f, nil
+	return l.space.Trial.F, nil
 }
 
 func (p *phi) ValueSlope(step float64) (value, slope float64, err error) {
-	s, l := (*solver)(p), &p.line
-	if value, err = p.Value(step); err != nil || !finite(value) {
-		return value, nan, err
+	l := (*line)(p)
+	if value, err = p.Value(step); err != nil || !scalar.Finite(value) {
+		return value, math.NaN(), err
 	}
 	if l.known < valueAndSlope {
-		if l.halt = s.trySlope(); l.halt != nil {
-			return nan, nan, l.halt
-		}
+		l.halt = l.trySlope()
 	}
-	return value, s.trial.slope, nil
+	if l.settled = l.halt == verdict.None && l.settles && l.trialIsGoodEnough(); l.interrupted() {
+		return math.NaN(), math.NaN(), errInterrupted
+	}
+	return value, l.space.Trial.Slope, nil
 }
 
-func (s *solver) tryValue(step float64) (end *ending) {
-	l, trial := &s.line, s.trial
-	if end = s.mayEvaluate(); end != nil {
-		return end
+func (l *line) tryValue(step float64) verdict.Reason {
+	trial, halt := l.space.Trial, l.objective.Permit()
+	if halt != objective.None {
+		return haltReasons[halt]
 	}
-	if step != l.step {
-		s.place(step)
+	if step != l.trialStep {
+		l.space.Place(step)
 	}
-	l.step, l.known = step, nothing
-	if s.overflows(step) {
-		trial.f = nan
-	} else if trial.f, end = s.value(trial); end != nil {
-		return end
+	l.trialStep, l.known = step, nothing
+	if !scalar.Finite(step*step*l.LengthSq+l.XSq) && l.space.TrialOverflows() {
+		trial.F = math.NaN()
+	} else if trial.F, halt = l.objective.Value(trial.Grad, trial.X); halt != objective.None {
+		return haltReasons[halt]
 	}
 	l.known = valueOnly
-	l.unfit = l.unfit || !finite(trial.f)
-	l.plunge = l.plunge || math.IsInf(trial.f, -1)
-	return nil
-}
-
-// overflows reports whether the trial point has left the range of float64.
-func (s *solver) overflows(step float64) bool {
-	return !finite(step*step*s.line.dirSq+s.line.xSq) && firstNotFinite(s.trial.x) >= 0
-}
-
-// trySlope completes the trial. One that settles the run halts the search.
-func (s *solver) trySlope() *ending {
-	l, trial := &s.line, s.trial
-	if end := s.gradient(trial); end != nil {
-		return end
+	if !scalar.Finite(trial.F) {
+		l.faults = verdict.Faults{NotFinite: true, MinusInf: l.faults.MinusInf || trial.F < 0}
 	}
-	s.measure(trial, s.method.partner(s), s.dir)
+	return verdict.None
+}
+
+// trySlope completes the trial. One that decides the run halts the search.
+func (l *line) trySlope() verdict.Reason {
+	trial := l.space.Trial
+	var halt objective.Halt
+	if trial.Doubt, halt = l.objective.Gradient(trial.Grad, trial.X, trial.F); halt != objective.None {
+		return haltReasons[halt]
+	}
+	l.space.MeasureTrial(l.course.partner)
 	l.known = valueAndSlope
 	switch {
-	case !finite(trial.slope):
-		l.unfit = true
-	case s.converged(trial) && trial.f <= s.at.f+s.rounding():
-		return endConverged
-	case trial.f < s.floor:
-		return endUnbounded
+	case !scalar.Finite(trial.Slope):
+		l.faults.NotFinite = true
+	case l.judge.Converged(summary(trial)) && trial.F <= l.Value+l.rounding():
+		return verdict.Converged
+	case l.judge.Unbounded(trial.F):
+		return verdict.Unbounded
 	}
-	return nil
-}
-
-// negligible reports whether a step is within the given multiple of x's rounding.
-func (s *solver) negligible(step, multiple float64) bool {
-	least := multiple * epsilon
-	return step*step*s.line.dirSq < least*least*s.line.xSq
+	return verdict.None
 }

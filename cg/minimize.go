@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+
+	"github.com/nlcg/nlcg/internal/scalar"
 )
 
 // Minimize finds a local minimum of p, starting from x0, which it does not
@@ -32,14 +35,14 @@ func (w *Workspace) Minimize(ctx context.Context, p Problem, x0 []float64, s *Se
 		err = errors.New("the context is nil; pass context.Background()")
 	}
 	if err != nil {
-		return Result{F: nan, GradNorm: nan}, fmt.Errorf("%w: %w", ErrInvalidInput, err)
+		return Result{F: math.NaN(), GradNorm: math.NaN()}, fmt.Errorf("%w: %w", ErrInvalidInput, err)
 	}
 	if err := s.Validate(); err != nil {
-		return Result{F: nan, GradNorm: nan}, err
+		return Result{F: math.NaN(), GradNorm: math.NaN()}, err
 	}
 	w.solver.reset(ctx, p, x0, s)
-	defer w.solver.passes.runner.Stop()
-	return w.solver.result(w.solver.solve())
+	defer w.solver.close()
+	return w.solver.result(ctx, w.solver.solve())
 }
 
 func checkInput(p Problem, x0 []float64) error {
@@ -49,10 +52,10 @@ func checkInput(p Problem, x0 []float64) error {
 	case len(x0) == 0:
 		return errors.New("x0 is empty")
 	}
-	if slices.ContainsFunc(p.Lower, finite) || slices.ContainsFunc(p.Upper, finite) {
+	if slices.ContainsFunc(p.Lower, scalar.Finite) || slices.ContainsFunc(p.Upper, scalar.Finite) {
 		return errors.New("the Problem has a finite bound, which is not supported")
 	}
-	if i := firstNotFinite(x0); i >= 0 {
+	if i := scalar.FirstNotFinite(x0); i >= 0 {
 		return fmt.Errorf("x0[%d] is %v; it must be finite", i, x0[i])
 	}
 	return nil

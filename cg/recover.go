@@ -2,78 +2,48 @@ package cg
 
 import (
 	"errors"
-	"math"
 
+	"github.com/nlcg/nlcg/internal/verdict"
 	"github.com/nlcg/nlcg/linesearch"
 )
 
-// maxFailures is the number of searches in a row that may fail.
-const maxFailures = 10
-
-// recover deals with a search that gave no step. It keeps any ground gained,
-// and returns nil if the run can go on.
-func (s *solver) recover(lowest linesearch.Point, cause error) *ending {
+// recover deals with a search that gave no step. It keeps any ground gained, and
+// returns no ending if the run can go on.
+func (s *solver) recover(found outcome) (end ending) {
+	l, at, trial := &s.line, s.space.At, s.space.Trial
 	s.mustRestart = true
-	var end *ending
-	if s.line.halt == nil {
-		end = s.explainFailure(lowest, cause)
+	if l.halt == verdict.None {
+		end = s.explain(found)
 	}
-	if s.line.halt == nil && lowest.Value < s.at.f-s.rounding() && positive(lowest.Step) {
-		_, _, _ = (*phi)(s).ValueSlope(lowest.Step) // the outcome is left in s.line
+	if l.halt == verdict.None && found.lowest.Value < at.F-l.rounding() {
+		_ = l.complete(found.lowest.Step) // judged below
 	}
-
-	halt, trial := s.line.halt, s.trial
-	if halt == endConverged || halt == endUnbounded {
-		s.move()
-		return nil // for test to confirm and report
+	if l.halt == verdict.Converged || l.halt == verdict.Unbounded {
+		s.accept()
+		return ending{} // for test to confirm and report
 	}
 	// A fall within rounding counts only if the gradient bears it out.
-	lower := trial.f < s.at.f-s.rounding() || trial.f < s.at.f && trial.norm < s.at.norm
-	if s.trialIsSound() && lower {
-		s.move()
+	lower := trial.F < at.F-l.rounding() || trial.F < at.F && trial.Norm < at.Norm
+	if l.trialIsSound() && lower {
+		s.accept()
 	}
-	if halt != nil {
-		return halt
+	if l.halt != verdict.None {
+		return ending{reason: l.halt}
 	}
 	return end
 }
 
-// explainFailure returns the reason to give up, or nil if a restart may help.
-func (s *solver) explainFailure(lowest linesearch.Point, cause error) *ending {
+// explain asks the judge what a failed search showed.
+func (s *solver) explain(found outcome) ending {
 	l := &s.line
-	if errors.Is(cause, linesearch.ErrUnbounded) && lowest.Value < s.at.f {
-		return endUnbounded
+	reason, noise := s.judge.Explain(verdict.Failure{
+		Line: &l.Line, Phi: (*phi)(l), Faults: &l.faults, Lowest: found.lowest.Value, Rounding: l.rounding(),
+		Iteration: s.iterations, Restarted: l.restarted, Differenced: s.objective.Differenced(),
+		Bottomless: errors.Is(found.failure, linesearch.ErrUnbounded),
+	})
+	s.objective.Noise = max(s.objective.Noise, noise)
+	if reason == verdict.SearchFailed {
+		return ending{reason, found.failure}
 	}
-	s.failures++
-	gained := lowest.Value < s.at.f-s.rounding()
-	hopeful := s.failures < maxFailures && (gained || !l.steepest)
-	if hopeful && (gained && s.failures == 1 || s.differenced()) {
-		return nil
-	}
-
-	var seen survey
-	if l.descends() && !s.differenced() {
-		seen = s.survey()
-	}
-	// Cancellation can leave f with far more error than its size suggests.
-	const margin, mostRelativeNoise = 10, 1e-6
-	noise := min(margin*seen.noise, mostRelativeNoise*max(math.Abs(s.at.f), math.Abs(s.firstF)))
-	if !seen.contradicted && noise > 2*s.rounding() {
-		s.noise, s.progress, hopeful = noise, newRecords(s.iterations), s.failures < maxFailures
-	}
-	switch {
-	case hopeful:
-		return nil
-	case l.plunge:
-		return endUnbounded
-	case seen.blocked || l.unfit && gained:
-		return endEdge
-	case seen.contradicted:
-		return endWrongGradient
-	case s.differenced():
-		return endDifferences
-	case gained || seen.decrease > max(s.rounding(), margin*seen.noise):
-		return endSearch.because(cause)
-	}
-	return endRounding
+	return ending{reason: reason}
 }

@@ -1,6 +1,10 @@
 package cg
 
-import "math"
+import (
+	"math"
+
+	"github.com/nlcg/nlcg/internal/scalar"
+)
 
 // Restart says when to drop the previous direction and go along −g. Any test
 // that is set can cause a restart.
@@ -22,13 +26,14 @@ type cycle struct {
 
 func (c *cycle) observe(s *State, noise float64) {
 	c.steps++
-	if c.quadratic++; !parabola(s.F-s.PrevF, s.Step, s.PrevSlope, s.Slope, noise) {
+	if c.quadratic++; !scalar.IsParabola(s.F-s.PrevF, s.Step, s.PrevSlope, s.Slope, noise) {
 		c.quadratic = 0
 	}
 }
 
-func (r Restart) due(c cycle, s *State) bool {
+func (r Restart) due(c cycle, s *State, n int) bool {
+	const cyclesOfN, parabolas = 6, 3
 	return r.Powell > 0 && math.Abs(s.GradDotPrev) >= r.Powell*s.GradSq ||
 		r.Every > 0 && c.steps >= r.Every ||
-		r.Adaptive && (c.steps/6 >= len(s.dir) || c.quadratic == 3 && c.steps > 3)
+		r.Adaptive && (c.steps/cyclesOfN >= n || c.quadratic == parabolas && c.steps > parabolas)
 }

@@ -1,102 +1,96 @@
 package cg
 
 import (
-	"github.com/nlcg/nlcg/internal/vec"
-	"github.com/nlcg/nlcg/linesearch"
+	"github.com/nlcg/nlcg/internal/scalar"
+	"github.com/nlcg/nlcg/internal/space"
 )
 
 // A ruleMethod forms directions from a Direction's coefficients.
 type ruleMethod struct {
-	policy Restart
-	cycle  cycle
-	guess  guesser
-	state  State // of the last step
+	space    *space.Space
+	settings *Settings
+	policy   Restart
 
-	// What formed the current direction.
-	gradSq, theta float64
+	cycle cycle
+	guess guesser
+	state State // of the last step
 
-	// Pg, Pp, gᵀPg and their products, held only under a preconditioner.
-	z, prevZ    []float64
-	gz          float64
-	transformed products
+	gradSq, theta float64        // that formed the current direction
+	newGradSq     float64        // gᵀPg at the point that advance saw last
+	scaled        space.Products // of the last step, under a preconditioner
 }
 
-func (m *ruleMethod) reset(s *solver) {
-	m.policy, m.guess = s.Restart, guesser{}
+func (m *ruleMethod) reset(in *space.Space, s *Settings, _ int) (width, share int) {
+	m.space, m.settings, m.policy, m.guess = in, s, s.Restart, guesser{}
 	if rule, ok := s.Direction.(interface{ publishedRestart() Restart }); ok && m.policy == (Restart{}) {
 		m.policy = rule.publishedRestart()
 	}
-	if s.Preconditioner != nil {
-		m.z, m.prevZ = vec.Resize(m.z, len(s.dir)), vec.Resize(m.prevZ, len(s.dir))
-	}
+	const cachedEntries = 1 << 18 // a second core pays once five vectors outgrow the caches
+	return 0, cachedEntries
 }
 
-func (m *ruleMethod) partner(s *solver) []float64 { return s.at.g }
-
-func (m *ruleMethod) search() linesearch.LineSearch { return conjugateSearch }
-
-func (m *ruleMethod) restart(s *solver) *ending {
-	z, gradSq := m.z, m.gz // as advance left them, if it ran at this point
-	if s.mustRestart || s.Preconditioner == nil {
-		var end *ending
-		if z, gradSq, end = s.preconditionGradient(m.z); end != nil {
-			return end
+func (m *ruleMethod) restart(next *course, fresh, afterFailure bool) (err error) {
+	in := m.space
+	if fresh || in.Preconditioner == nil {
+		if m.newGradSq, err = in.ScaleGradient(); err != nil {
+			return err
 		}
 	}
-	if s.failures > 0 {
+	if afterFailure {
 		m.guess = guesser{} // those steps led nowhere
 	}
 	var step float64
 	if m.guess.last > 0 {
-		m.state.GradSq = gradSq
-		step = m.guess.next(s.NextStep, &m.state, conjugate(0))
+		m.state.GradSq = m.newGradSq
+		step = m.guess.next(m.settings.NextStep, &m.state, conjugate(0))
 	}
-	if !positive(step) {
-		step = s.firstStep(gradSq)
+	if !scalar.Positive(step) {
+		step = firstStep(in, m.newGradSq, m.settings.FirstStep)
 	}
-	m.cycle, m.gradSq, m.theta = cycle{}, gradSq, s.aimDownhill(z, step)
-	if s.Preconditioner != nil {
-		s.line.DirSq = m.theta * m.theta * gradSq
+	z, _ := in.Scaled()
+	m.theta = next.downhill(in, z, step)
+	m.cycle, m.gradSq = cycle{}, m.newGradSq
+	if in.Preconditioner != nil {
+		next.scaledDirSq = m.theta * m.theta * m.gradSq
 	}
+	next.partner, next.search = in.At.Grad, conjugateSearch
 	return nil
 }
 
-func (m *ruleMethod) advance(s *solver) (bool, *ending) {
-	at, previous := s.at, s.trial
-	z, prevZ, sums := at.g, previous.g, &at.products
-	if s.Preconditioner != nil {
-		m.z, m.prevZ = m.prevZ, m.z
-		z, prevZ = m.z, m.prevZ
-		var end *ending
-		if _, m.gz, end = s.preconditionGradient(z); end != nil {
-			return false, end
+func (m *ruleMethod) advance(next *course, last *lastStep) (err error) {
+	in, state := m.space, &m.state
+	at, previous, sums := in.At, in.Trial, &in.At.Products
+	if in.Preconditioner != nil {
+		sums = &m.scaled
+		if m.newGradSq, err = in.ScaleGradient(); err == nil {
+			err = in.ScaledProducts(sums, m.gradSq)
 		}
-		sums = &m.transformed
-		s.multiply(sums, at.g, previous.g, z, prevZ, s.dir)
-		if sums.yy < -1e-8*(sums.gg+m.gradSq) {
-			return false, endPreconditioner.because(indefinite(sums.yy))
+		if err != nil {
+			return err
 		}
 	}
-	state := &m.state
-	state.GradSq, state.PrevGradSq, state.GradDotPrev = sums.gg, m.gradSq, sums.gp
-	state.GradDotY, state.YSq, state.DirDotY = sums.gy, sums.yy, sums.slope-s.line.Slope
-	state.Slope, state.PrevSlope, state.DirSq, state.Step = sums.slope, s.line.Slope, s.line.DirSq, s.line.step
-	state.F, state.PrevF, state.PrevTheta, state.Iteration = at.f, previous.f, m.theta, s.iterations
-	state.grad, state.prevGrad, state.dir = at.g, previous.g, s.dir
+	state.GradSq, state.PrevGradSq, state.GradDotPrev = sums.GradSq, m.gradSq, sums.GradDotPartner
+	state.GradDotY, state.YSq, state.DirDotY = sums.GradDotY, sums.YSq, sums.Slope-last.slope
+	state.Slope, state.PrevSlope, state.DirSq, state.Step = sums.Slope, last.slope, last.dirSq, last.length
+	state.F, state.PrevF, state.PrevTheta, state.Iteration = at.F, previous.F, m.theta, last.iteration
+	state.grad, state.prevGrad, state.dir = at.Grad, previous.Grad, in.Dir
 	m.guess.observe(state)
-	m.cycle.observe(state, s.rounding())
-	if m.policy.due(m.cycle, state) {
-		return false, nil
+	m.cycle.observe(state, last.rounding)
+	if m.policy.due(m.cycle, state, in.Size()) {
+		return nil
 	}
 
-	c := s.Direction.Coefficients(state)
-	if !positive(-state.slopeOf(c)) {
-		return false, nil
+	c := m.settings.Direction.Coefficients(state)
+	if !scalar.Positive(-state.slopeOf(c)) {
+		return nil
 	}
-	s.aim(c, z, prevZ, m.guess.next(s.NextStep, state, c))
-	m.gradSq, m.theta = sums.gg, c.Theta
-	if s.Preconditioner != nil {
-		s.line.DirSq = max(0, state.dirSqOf(c))
+	z, q := in.Scaled()
+	step := m.guess.next(m.settings.NextStep, state, c)
+	next.set(in.Turn(c.Theta, c.Beta, c.Gamma, z, q, step), step)
+	m.gradSq, m.theta = sums.GradSq, c.Theta
+	if in.Preconditioner != nil {
+		next.scaledDirSq = max(0, state.dirSqOf(c))
 	}
-	return true, nil
+	next.partner, next.search = at.Grad, conjugateSearch
+	return nil
 }

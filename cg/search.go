@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/nlcg/nlcg/internal/scalar"
+	"github.com/nlcg/nlcg/internal/verdict"
 	"github.com/nlcg/nlcg/linesearch"
 )
 
@@ -15,56 +17,84 @@ var (
 	quasiNewtonSearch linesearch.LineSearch = linesearch.Wolfe{Curvature: 0.9}
 )
 
-const looseCurvature = 0.3
+const (
+	// looseCurvature is the share of its slope that a line may keep, where an exact
+	// step would not pay. On a parabola that gains nine tenths of the possible fall.
+	looseCurvature = 0.3
+	// sufficientDecrease is the usual δ of the Wolfe conditions.
+	sufficientDecrease = 1e-4
+)
+
+// An outcome is how a search ended. After a success, the trial point is its step.
+type outcome struct {
+	lowest  linesearch.Point
+	failure error // errInterrupted if the run halted the search
+}
+
+func (o outcome) succeeded() bool { return o.failure == nil }
+
+var (
+	errStalled = errors.New("its steps no longer lower f or the gradient")
+	errBadStep = errors.New("the step is not positive, or leads where f or its gradient is not finite")
+)
 
 // search looks for a step along the current line.
-func (s *solver) search() (found linesearch.Point, err error) {
-	l := &s.line
-	switch {
-	case s.progress.stalled(s.iterations):
-		return linesearch.Point{Value: s.at.f}, errStalled
-	case s.LineSearch != nil:
-		found, err = s.LineSearch.Search((*phi)(s), l.start())
-	default:
-		found, err = s.method.search().Search((*thriftyPhi)(s), l.start())
+func (s *solver) search() outcome {
+	if s.judge.Stalled(s.iterations) {
+		return outcome{linesearch.Point{Value: s.line.Value}, errStalled}
 	}
-	switch {
-	case l.halt != nil:
-		return found, l.halt // even if the search overlooked it
-	case err == errGoodEnough:
-		return linesearch.Point{Step: l.step, Value: s.trial.f, Slope: s.trial.slope}, nil
-	}
-	return found, err
+	return s.line.search(s.settings.LineSearch)
 }
 
-var errGoodEnough = errors.New("the last trial will do")
-
-// thriftyPhi is phi for the solver's own searches. It settles for a trial with
-// sufficient decrease in two cases where more trials would not pay:
-//
-//   - A trial has left the domain. Pressing on for curvature would end so near
-//     the edge that later steps would jam against it.
-//   - The slope has fallen well, and the line is no parabola. Only on parabolas
-//     is an exact step worth its cost, as it keeps directions conjugate.
-type thriftyPhi solver
-
-func (t *thriftyPhi) Value(step float64) (float64, error) { return (*phi)(t).Value(step) }
-
-func (t *thriftyPhi) ValueSlope(step float64) (value, slope float64, err error) {
-	const decrease = 1e-4
-	value, slope, err = (*phi)(t).ValueSlope(step)
-	l, noise := &t.line, (*solver)(t).rounding()
-	if change := value - l.Value; err == nil && change < decrease*step*l.Slope-noise && (l.unfit && positive(-slope) ||
-		math.Abs(slope) <= -looseCurvature*l.Slope && !parabola(change, step, l.Slope, slope, noise)) {
-		err = errGoodEnough
+// search runs the given search, or for nil the one that suits the direction.
+func (l *line) search(search linesearch.LineSearch) outcome {
+	if l.settles = search == nil; l.settles {
+		search = l.course.search
 	}
-	return value, slope, err
+	found, err := search.Search((*phi)(l), l.start())
+	settled := l.settled
+	l.settles, l.settled = false, false
+	if err == nil && l.halt == verdict.None {
+		err = l.complete(found.Step)
+	}
+	switch {
+	case l.halt != verdict.None:
+		err = errInterrupted
+	case settled:
+		err = nil
+	}
+	return outcome{found, err}
 }
 
-// parabola reports whether a change in f over a step is what the trapezoid rule
-// makes of the slopes at its ends.
-func parabola(change, step, slope0, slope1, noise float64) bool {
-	const tolerance = 1e-3
-	trapezoid := step * (slope0 + slope1) / 2
-	return math.Abs(change-trapezoid) <= tolerance*math.Abs(trapezoid)+noise
+// complete evaluates at the given step, unless that was the last trial.
+func (l *line) complete(step float64) error {
+	if !scalar.Positive(step) {
+		return errBadStep
+	}
+	if step != l.trialStep || l.known != valueAndSlope {
+		_, _, _ = (*phi)(l).ValueSlope(step) // the line keeps the outcome
+	}
+	if !l.trialIsSound() {
+		return errBadStep
+	}
+	return nil
+}
+
+// trialIsGoodEnough reports whether the solver's own search should settle for the
+// trial, as it has sufficient decrease and more trials would not pay.
+func (l *line) trialIsGoodEnough() bool {
+	change, noise := l.space.Trial.F-l.Value, l.rounding()
+	return change < sufficientDecrease*l.trialStep*l.Slope-noise && (l.nearsEdge() || l.levelsOffCurve(change, noise))
+}
+
+// nearsEdge reports that f still falls towards where a trial has left the domain.
+// Pressing on would end so near the edge that later steps would jam against it.
+func (l *line) nearsEdge() bool { return l.faults.NotFinite && scalar.Positive(-l.space.Trial.Slope) }
+
+// levelsOffCurve reports that the slope has fallen well, on a line that is no
+// parabola. Only on parabolas is an exact step worth its cost, as it keeps
+// directions conjugate.
+func (l *line) levelsOffCurve(change, noise float64) bool {
+	slope := l.space.Trial.Slope
+	return math.Abs(slope) <= -looseCurvature*l.Slope && !scalar.IsParabola(change, l.trialStep, l.Slope, slope, noise)
 }

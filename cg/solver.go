@@ -5,133 +5,90 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/nlcg/nlcg/internal/quasinewton"
-	"github.com/nlcg/nlcg/internal/vec"
-	"github.com/nlcg/nlcg/linesearch"
+	"github.com/nlcg/nlcg/internal/objective"
+	"github.com/nlcg/nlcg/internal/scalar"
+	"github.com/nlcg/nlcg/internal/space"
+	"github.com/nlcg/nlcg/internal/verdict"
 )
 
 // iterate is the algorithm: test, direction, search, accept.
-func (s *solver) iterate() *ending {
+func (s *solver) iterate() ending {
 	for {
-		if end := s.test(); end != nil {
+		if end := s.test(); end.isSet() {
 			return end
 		}
-		if end := s.turn(); end != nil {
+		if end := s.turn(); end.isSet() {
 			return end
 		}
-		found, err := s.search()
-		if err == nil {
-			err = s.accept(found.Step)
-		}
-		if err != nil {
-			if end := s.recover(found, err); end != nil {
-				return end
-			}
+		if found := s.search(); found.succeeded() {
+			s.accept()
+			s.judge.SearchSucceeded()
+		} else if end := s.recover(found); end.isSet() {
+			return end
 		}
 	}
 }
 
-// A solver is the state of a run, and the memory that outlasts it.
+// A solver joins the parts of a run. Their memory outlasts it.
 type solver struct {
-	run
+	space     space.Space
+	objective objective.Objective
+	judge     verdict.Judge
+	line      line
 
-	// After a step, trial holds the previous point until the next search.
-	at, trial   *point
-	points      [2]point
-	dir         []float64
-	passes      passes
-	rule        ruleMethod
-	limited     limitedMethod
-	differences differences
+	method  method // one of the next two
+	rule    ruleMethod
+	limited limitedMethod
+	last    lastStep
+
+	settings Settings
+	counts
 }
 
-// run is the part of a solver that each run begins afresh.
-type run struct {
-	Settings
-	ctx     context.Context
-	endless bool // whether ctx is known never to end
-	problem Problem
-	method  method
-
-	tolerance   float64
-	firstF      float64 // f at x0
-	floor       float64 // below this, f counts as unbounded
-	noise       float64 // the rounding error measured in f, if a search has failed
-	line        line
-	mustRestart bool
-	failures    int // searches that have failed in a row
-	reported    int // calls of the callback
-	progress    records
-
-	iterations, evaluations, restarts int
-}
-
-// A point is x with what is known there.
-type point struct {
-	x, g  []float64
-	f     float64
-	norm  float64 // of g
-	doubt float64 // the norm of g's error, if it comes from fine differences
-	products
-}
-
-// A method forms directions: by a conjugate gradient rule, or from limited memory.
-type method interface {
-	// restart aims along the preconditioned −g, forgetting earlier directions.
-	restart(s *solver) *ending
-	// advance aims along the direction that follows the step just accepted. It
-	// reports false if the run must restart instead.
-	advance(s *solver) (bool, *ending)
-	// partner returns the vector by which trial gradients are to be multiplied.
-	partner(s *solver) []float64
-	// search returns the search that suits the current direction.
-	search() linesearch.LineSearch
+// counts are the loop's own state.
+type counts struct {
+	iterations, restarts int
+	reported             int // iterates that the callback has seen
+	mustRestart          bool
 }
 
 func (s *solver) reset(ctx context.Context, p Problem, x0 []float64, settings *Settings) {
-	s.run = run{ctx: ctx, endless: ctx == context.Background(), problem: p, mustRestart: true}
+	s.settings, s.counts = Settings{}, counts{mustRestart: true}
 	if settings != nil {
-		s.Settings = *settings
+		s.settings = *settings
 	}
-	s.fillDefaults()
-	s.tolerance = s.GradTol
+	set := &s.settings
+	set.fillDefaults()
+	s.judge = verdict.Judge{Tolerance: set.GradTol}
 
-	n := len(x0)
-	s.at, s.trial, s.dir = &s.points[0], &s.points[1], vec.Resize(s.dir, n)
-	for i := range s.points {
-		p := &s.points[i]
-		p.x, p.g, p.f, p.norm, p.doubt = vec.Resize(p.x, n), vec.Resize(p.g, n), nan, nan, 0
+	if s.method = &s.rule; set.Direction == nil {
+		s.method = &s.limited
 	}
-	copy(s.at.x, x0)
-	if s.differenced() {
-		s.differences.reset(s.at.x)
-	}
+	width, share := s.method.reset(&s.space, set, len(x0))
+	s.space.Reset(x0, space.Options{
+		Euclidean: set.Norm == EuclideanNorm, Workers: set.Workers, Share: share, Width: width, Preconditioner: set.Preconditioner,
+	})
+	s.objective.Reset(ctx, objective.Functions{FuncGrad: p.FuncGrad, Func: p.Func, Grad: p.Grad}, set.MaxEvaluations, s.space.At.X)
+	s.objective.Aim(set.GradTol, set.Norm == EuclideanNorm)
+	s.line.space, s.line.objective, s.line.judge = &s.space, &s.objective, &s.judge
+}
 
-	// A second core pays once the passes outgrow the caches. The default's
-	// passes read many more vectors than a rule's, so they do that sooner.
-	pairs, share := 0, 1<<18
-	if s.Direction != nil {
-		s.method = &s.rule
-		s.rule.reset(s)
-	} else {
-		if pairs = s.Memory; pairs == 0 {
-			pairs = quasinewton.DefaultPairs(n)
-		}
-		s.method, share = &s.limited, max(1<<12, 40_000/pairs)
-		s.limited.store.Reset(&s.passes.runner, n, pairs)
-	}
-	s.passes.runner.Reset(n, max(len(s.passes.totals), quasinewton.Width(pairs)), s.Workers, share)
+// close stops the workers, and lets go of the caller's functions.
+func (s *solver) close() {
+	s.space.Close()
+	s.objective.Close()
+	s.settings = Settings{}
 }
 
 // solve evaluates the start and iterates. If coarse differences bring the run
 // to an end, it goes on with fine ones.
-func (s *solver) solve() *ending {
-	if end := s.begin(); end != nil {
+func (s *solver) solve() ending {
+	if end := s.begin(); end.isSet() {
 		return end
 	}
 	end := s.iterate()
-	if s.differenced() && (end == endConverged || end == endDifferences) {
-		if end = s.refineDifferences(); end == nil {
+	if s.objective.Coarse() && (end.reason == verdict.Converged || end.reason == verdict.Differences) {
+		if end = s.refineDifferences(); !end.isSet() {
 			end = s.iterate()
 		}
 	}
@@ -139,83 +96,93 @@ func (s *solver) solve() *ending {
 }
 
 // begin evaluates x0 and sets the scales that depend on it.
-func (s *solver) begin() *ending {
-	at := s.at
-	end := s.mayEvaluate()
-	if end == nil {
-		at.f, end = s.value(at)
+func (s *solver) begin() ending {
+	at, o := s.space.At, &s.objective
+	halt := o.Permit()
+	if halt == objective.None {
+		at.F, halt = o.Value(at.Grad, at.X)
 	}
-	graded := s.problem.FuncGrad != nil && s.evaluations > 0
-	if end == nil && finite(at.f) {
-		end = s.gradient(at)
-		graded = end == nil
+	hasGradient := o.Joint() && o.Calls > 0
+	if halt == objective.None && scalar.Finite(at.F) {
+		at.Doubt, halt = o.Gradient(at.Grad, at.X, at.F)
+		hasGradient = halt == objective.None
 	}
-	if !graded {
-		for i := range at.g {
-			at.g[i] = nan
-		}
+	if !hasGradient {
+		s.space.DropGradient()
 	}
-	s.measure(at, at.g, at.g)
+	s.space.Measure(at)
 	switch {
-	case end != nil:
-		return end
-	case !finite(at.f):
-		return endStart.because(fmt.Errorf("f is %v at x0", at.f))
-	case !finite(at.largest) || math.IsNaN(at.gg):
-		i := firstNotFinite(at.g)
-		return endStart.because(fmt.Errorf("gradient entry %d is %v at x0", i, at.g[i]))
+	case halt != objective.None:
+		return halted(halt)
+	case !scalar.Finite(at.F):
+		return ending{verdict.BadStart, fmt.Errorf("f is %v at x0", at.F)}
+	case !scalar.Finite(at.Largest) || math.IsNaN(at.GradSq):
+		i, v := s.space.FaultyEntry()
+		return ending{verdict.BadStart, fmt.Errorf("gradient entry %d is %v at x0", i, v)}
 	}
-	s.tolerance = max(s.GradTol, s.RelGradTol*min(at.norm, math.MaxFloat64))
-	s.firstF, s.floor = at.f, -1e50*max(1, math.Abs(at.f), at.largest)
-	s.progress = newRecords(0)
-	return nil
+	s.judge.Begin(summary(at), s.settings.GradTol, s.settings.RelGradTol, at.Largest)
+	o.Aim(s.judge.Tolerance, s.space.Euclidean)
+	return ending{}
+}
+
+// refineDifferences switches to fine differences and takes the gradient again.
+func (s *solver) refineDifferences() ending {
+	s.objective.Refine()
+	s.space.TryAgain()
+	again := s.space.Trial
+	var halt objective.Halt
+	if again.Doubt, halt = s.objective.Gradient(again.Grad, again.X, again.F); halt != objective.None {
+		return halted(halt)
+	}
+	if s.space.Measure(again); !scalar.Finite(again.Norm) {
+		return ending{reason: verdict.Edge}
+	}
+	s.space.Accept()
+	s.judge.Reopen(s.iterations)
+	s.mustRestart = true
+	return ending{}
+}
+
+func summary(p *space.Point) verdict.Iterate {
+	return verdict.Iterate{F: p.F, Norm: p.Norm, Doubt: p.Doubt}
 }
 
 // test reports progress and decides whether the run is over.
-func (s *solver) test() *ending {
-	at, stop := s.at, s.report()
+func (s *solver) test() ending {
+	stop, reason := s.report(), s.judge.Test(summary(s.space.At))
 	switch {
-	case s.converged(at) && !(stop && s.differenced() && !s.differences.fine):
-		return endConverged
-	case stop:
-		return endStopped
-	case at.f < s.floor:
-		return endUnbounded
-	case at.doubt >= max(at.norm, s.tolerance):
-		return endDifferences
-	case s.iterations >= s.MaxIterations:
-		return endIterations
+	case stop && (reason != verdict.Converged || s.objective.Coarse()):
+		reason = verdict.Stopped
+	case reason == verdict.None && s.iterations >= s.settings.MaxIterations:
+		reason = verdict.Iterations
 	}
-	return nil
+	return ending{reason: reason}
 }
 
-func (s *solver) converged(p *point) bool { return p.norm+p.doubt <= s.tolerance }
-
-// turn chooses the next direction.
-func (s *solver) turn() *ending {
+// turn chooses the next direction, and begins a line along it.
+func (s *solver) turn() ending {
+	l, next := &s.line, &s.line.course
 	if !s.mustRestart {
-		if ok, end := s.method.advance(s); end != nil || ok && s.line.descends() {
-			return end
+		last := &s.last
+		last.length, last.slope, last.dirSq, last.rounding, last.iteration = l.trialStep, l.Slope, l.DirSq, l.rounding(), s.iterations
+		next.step = 0
+		if err := s.method.advance(next, last); err != nil || next.descends() {
+			l.begin(s.settings.MaxStep)
+			return preconditionerFault(err)
 		}
 	}
-	if s.iterations > 0 || s.failures > 0 {
+	if s.iterations > 0 || s.judge.Failures() > 0 {
 		s.restarts++
 	}
-	end := s.method.restart(s)
-	s.mustRestart, s.line.steepest = false, true
-	return end
+	err := s.method.restart(next, s.mustRestart, s.judge.Failures() > 0)
+	l.begin(s.settings.MaxStep)
+	s.mustRestart, l.restarted = false, true
+	return preconditionerFault(err)
 }
 
-func (s *solver) result(end *ending) (Result, error) {
-	at, n := s.at, len(s.at.x)
-	result := Result{
-		X: at.x[:n:n], Grad: at.g[:n:n], F: at.f, GradNorm: at.norm, Status: end.status,
-		Iterations: s.iterations, Evaluations: s.evaluations, Restarts: s.restarts,
-	}
-	tolerance := s.tolerance
-	s.run = run{} // let go of the caller's closures
-	if end.err == nil {
-		return result, nil
-	}
-	return result, &runError{end, at.f, at.norm, tolerance, result.Iterations, result.Evaluations}
+// accept makes the trial point current.
+func (s *solver) accept() {
+	s.space.Accept()
+	s.iterations++
+	s.judge.Step(summary(s.space.At), s.iterations, &s.line.Line, s.line.trialStep)
 }

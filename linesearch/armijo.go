@@ -3,6 +3,8 @@ package linesearch
 import (
 	"cmp"
 	"math"
+
+	"github.com/nlcg/nlcg/internal/scalar"
 )
 
 // Armijo backtracks through α = Step·ρʲ, j = 0, 1, …, until
@@ -51,19 +53,20 @@ func (a Armijo) Search(phi Function, start Start) (Point, error) {
 				break // the values turned up but the slopes never did
 			}
 			change, _ = l.change(l.origin, p)
-		} else if finite(value) && value < l.best.Value {
+		} else if scalar.Finite(value) && value < l.best.Value {
 			l.best = p
 		}
 		bound := decrease * step * start.Slope
 		if a.Quadratic {
 			bound = -decrease * step * (step * cmp.Or(start.DirSq, 1))
 		}
-		if finite(value) && change <= bound {
+		if scalar.Finite(value) && change <= bound {
 			return p, nil
 		}
-		rose = finite(value) && value-start.Value > l.noise
+		rose = scalar.Finite(value) && value-start.Value > l.noise
 		// After many failures, skip powers of ρ to cover the range of scales.
-		step *= math.Pow(shrink, float64(max(1, j-24)))
+		const plainTrials = 24
+		step *= math.Pow(shrink, float64(max(1, j-plainTrials)))
 	}
 	return l.best, ErrNoStep
 }

@@ -3,6 +3,8 @@ package linesearch
 import (
 	"cmp"
 	"math"
+
+	"github.com/nlcg/nlcg/internal/scalar"
 )
 
 // Exact finds a local minimiser of φ. It brackets one, then applies Brent's
@@ -25,7 +27,7 @@ func (e Exact) Search(phi Function, start Start) (Point, error) {
 	if err := cmp.Or(l.begin(phi, &start), e.Validate()); err != nil {
 		return l.best, err
 	}
-	tolerance := max(e.tolerance(), 4*epsilon)
+	tolerance := max(e.tolerance(), 4*scalar.Epsilon)
 	b := bracket{lo: l.origin}
 	var root brent
 	for step := l.first; ; {

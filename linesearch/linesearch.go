@@ -16,6 +16,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/nlcg/nlcg/internal/scalar"
 )
 
 // A LineSearch finds an acceptable step on φ.
@@ -75,16 +77,10 @@ var (
 	ErrUnbounded  = errors.New("linesearch: the function falls without limit")
 )
 
-const (
-	maxTrials     = 100
-	epsilon       = 0x1p-52
-	relativeNoise = 1e-13
-)
+// maxTrials is enough to cross the range of float64 and then close a bracket.
+const maxTrials = 100
 
-// finite reports whether v is neither infinite nor NaN.
-func finite(v float64) bool { return v-v == 0 }
-
-func (p Point) finite() bool { return finite(p.Value) && finite(p.Slope) }
+func (p Point) finite() bool { return scalar.Finite(p.Value) && scalar.Finite(p.Slope) }
 
 // checkFraction reports a parameter outside (0, 1).
 func checkFraction(field string, v float64) error {
@@ -123,7 +119,7 @@ func (l *line) begin(phi Function, start *Start) error {
 		l.first = start.Step
 	}
 	l.first = min(l.first, l.maxStep)
-	l.noise = max(start.Noise, relativeNoise*math.Abs(start.Value))
+	l.noise = max(start.Noise, scalar.RelativeNoise*math.Abs(start.Value))
 	return nil
 }
 
@@ -145,7 +141,7 @@ func (l *line) change(a, b Point) (change float64, fromSlopes bool) {
 	trapezoid := (b.Step - a.Step) * (a.Slope + b.Slope) / 2
 	// The values may have grown far beyond φ(0), and their rounding with them.
 	if gap := math.Abs(change - trapezoid); gap <= l.noise ||
-		gap <= relativeNoise*math.Abs(a.Value) && gap <= relativeNoise*math.Abs(b.Value) {
+		gap <= scalar.RelativeNoise*math.Abs(a.Value) && gap <= scalar.RelativeNoise*math.Abs(b.Value) {
 		return trapezoid, true
 	}
 	return change, false

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nlcg/nlcg/internal/sheet"
+	"github.com/nlcg/nlcg/internal/table/sheet"
 )
 
 // ReadTable reads a wide table of up to 32 MiB: a header that names the solvers,

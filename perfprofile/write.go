@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/nlcg/nlcg/internal/report"
+	"github.com/nlcg/nlcg/internal/table/report"
 )
 
 // A Format is a way to write a table. Names stay text in each: LaTeX and

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/nlcg/nlcg/bench"
-	"github.com/nlcg/nlcg/internal/safefile"
+	"github.com/nlcg/nlcg/internal/table/safefile"
 )
 
 // A batch is how run and reproduce make their runs, and where they keep them.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/nlcg/nlcg/bench"
 	"github.com/nlcg/nlcg/internal/collection"
-	"github.com/nlcg/nlcg/internal/report"
 	"github.com/nlcg/nlcg/internal/suggest"
+	"github.com/nlcg/nlcg/internal/table/report"
 	"github.com/nlcg/nlcg/testfuncs"
 )
 

@@ -11,9 +11,9 @@ import (
 	"strings"
 
 	"github.com/nlcg/nlcg/bench"
-	"github.com/nlcg/nlcg/internal/report"
-	"github.com/nlcg/nlcg/internal/safefile"
 	"github.com/nlcg/nlcg/internal/suggest"
+	"github.com/nlcg/nlcg/internal/table/report"
+	"github.com/nlcg/nlcg/internal/table/safefile"
 	"github.com/nlcg/nlcg/perfprofile"
 	"github.com/nlcg/nlcg/perfprofile/chart"
 )

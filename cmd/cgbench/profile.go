@@ -10,7 +10,7 @@ import (
 	"os"
 
 	"github.com/nlcg/nlcg/bench"
-	"github.com/nlcg/nlcg/internal/sheet"
+	"github.com/nlcg/nlcg/internal/table/sheet"
 	"github.com/nlcg/nlcg/perfprofile"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"

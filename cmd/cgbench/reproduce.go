@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/nlcg/nlcg/bench"
-	"github.com/nlcg/nlcg/internal/report"
+	"github.com/nlcg/nlcg/internal/table/report"
 	"github.com/nlcg/nlcg/perfprofile"
 	"github.com/nlcg/nlcg/perfprofile/chart"
 )

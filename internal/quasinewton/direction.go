@@ -76,7 +76,7 @@ func (p *middlePass) Block(lo, hi int, yr []float64) {
 	r, b := m.reduce(lo, hi), m.diagonal[lo:]
 	weight, shift := m.divisor()
 	if m.pending {
-		vec.Rescale(r, b, m.LastStep()[lo:], m.row(m.y, m.newest)[lo:], m.cb, m.cy, m.cs, weight, shift)
+		vec.Rescale(r, b, m.LastStep()[lo:], m.row(m.y, m.newest)[lo:], m.update.keep, m.update.add, m.update.remove, weight, shift)
 	} else {
 		vec.Rescale(r, b, r, r, 1, 0, 0, weight, shift)
 	}

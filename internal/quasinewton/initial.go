@@ -10,16 +10,19 @@ type initial struct {
 	evidence float64   // for the diagonal and against the scalar
 
 	// The diagonal's update waits for the next pass that reads it.
-	pending    bool
-	cb, cy, cs float64
+	pending bool
+	update  diagonalUpdate
 }
+
+// A diagonalUpdate is bᵢ ← keep·bᵢ + add·yᵢ² − remove·(bᵢsᵢ)².
+type diagonalUpdate struct{ keep, add, remove float64 }
 
 // learn takes in a pair, given its products and those under the diagonal B and
 // its inverse H.
 func (h *initial) learn(sy, ss, yy, sbs, yhy float64) {
 	// The diagonal of the BFGS update of B, rescaled first so that y·Hy = s·y
 	// (Gilbert and Lemaréchal 1989).
-	h.pending, h.cb, h.cy, h.cs = true, yhy/sy, 1/sy, yhy/sy/sbs
+	h.pending, h.update = true, diagonalUpdate{keep: yhy / sy, add: 1 / sy, remove: yhy / sy / sbs}
 	h.scalar = yy / sy
 
 	// A matrix fits a pair as well as s and y align in its metric, so compare

@@ -16,11 +16,11 @@ type Step struct {
 	GradDotLast         float64 // Grad·LastStep()
 }
 
-// A shape turns a step into the pair (s − cs·s₋, scale·y − cy·y₋), where
+// A shape turns a step into the pair (s − ofLastS·s₋, scale·y − ofLastY·y₋), where
 // (s₋, y₋) is the latest pair.
 type shape struct {
-	scale, cs, cy float64
-	lastS, lastY  []float64
+	scale, ofLastS, ofLastY float64
+	lastS, lastY            []float64
 }
 
 // pairTotals is the number of sums that [vec.Pair] returns.
@@ -58,7 +58,7 @@ func (m *Store) Record(step *Step) bool {
 		if k > 0 {
 			withLast = m.older(last, k)[k-1]
 		}
-		older[k] = m.shape.scale*(sg[slot]-m.sg[slot]) - m.shape.cy*withLast
+		older[k] = m.shape.scale*(sg[slot]-m.sg[slot]) - m.shape.ofLastY*withLast
 	}
 	copy(m.sg, sg)
 	return true
@@ -74,10 +74,10 @@ func (m *Store) shapeFor(curvature float64) shape {
 		// search had been exact (Vlček and Lukšan 2013).
 		const asymmetry, leastLeft = 0.003, 1e-4
 		last, before := m.curvature[m.newest], m.sg[m.newest]
-		cs, cy := -step.Length*before/last, (step.GradDotLast-before)/last
-		left := curvature - cs*cy*last
-		if left > leastLeft*curvature && (cs-cy)*(cs-cy)*last < asymmetry*left {
-			return shape{1, cs, cy, m.LastStep(), m.row(m.y, m.newest)}
+		ofLastS, ofLastY := -step.Length*before/last, (step.GradDotLast-before)/last
+		left := curvature - ofLastS*ofLastY*last
+		if left > leastLeft*curvature && (ofLastS-ofLastY)*(ofLastS-ofLastY)*last < asymmetry*left {
+			return shape{1, ofLastS, ofLastY, m.LastStep(), m.row(m.y, m.newest)}
 		}
 	}
 	// Elsewhere, scale y to the curvature at the step's end of the cubic that
@@ -96,7 +96,7 @@ func (p *pairPass) Block(lo, hi int, t []float64) {
 	step, shape := &m.step, &m.shape
 	y, g := m.row(m.y, m.newest)[lo:hi], step.Grad[lo:hi]
 	t[0], t[1], t[2], t[3], t[4] = vec.Pair(m.LastStep()[lo:hi], y, step.Dir[lo:], g, step.PrevGrad[lo:],
-		shape.lastS[lo:], shape.lastY[lo:], m.diagonal[lo:], step.Length, shape.scale, shape.cs, shape.cy)
+		shape.lastS[lo:], shape.lastY[lo:], m.diagonal[lo:], step.Length, shape.scale, shape.ofLastS, shape.ofLastY)
 	vec.Dots(t[pairTotals:], m.s[lo:], m.stride, g)
 }
 

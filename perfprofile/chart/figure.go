@@ -14,8 +14,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/nlcg/nlcg/internal/report"
-	"github.com/nlcg/nlcg/internal/safefile"
+	"github.com/nlcg/nlcg/internal/table/report"
+	"github.com/nlcg/nlcg/internal/table/safefile"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nlcg/nlcg/internal/report"
+	"github.com/nlcg/nlcg/internal/table/report"
 )
 
 // A Sheet is a header and at least one row, all of one width.

@@ -1,10 +1,10 @@
-package liblbfgs
+package peers
 
 import (
 	"fmt"
 	"testing"
 
-	"github.com/nlcg/nlcg/internal/contest"
+	"github.com/nlcg/nlcg/benchmarks/internal/contest"
 )
 
 func BenchmarkSuites(b *testing.B) { contest.Versus(b, contest.Ours("default", nil, 0), solver) }

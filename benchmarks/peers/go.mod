@@ -1,4 +1,4 @@
-module github.com/nlcg/nlcg/internal/contest/liblbfgs
+module github.com/nlcg/nlcg/benchmarks/peers
 
 go 1.24.0
 
@@ -10,4 +10,4 @@ require (
 	gonum.org/v1/gonum v0.17.0 // indirect
 )
 
-replace github.com/nlcg/nlcg => ../../..
+replace github.com/nlcg/nlcg => ../..

@@ -1,6 +1,6 @@
-// Package liblbfgs enters Okazaki's liblbfgs in the contest. It needs cgo and
+// Package peers enters Okazaki's liblbfgs in the contest. It needs cgo and
 // the library's headers (liblbfgs-dev on Debian).
-package liblbfgs
+package peers
 
 /*
 #cgo LDFLAGS: -llbfgs
@@ -14,7 +14,7 @@ import (
 	"runtime/cgo"
 	"unsafe"
 
-	"github.com/nlcg/nlcg/internal/contest"
+	"github.com/nlcg/nlcg/benchmarks/internal/contest"
 )
 
 //export evaluate

@@ -1,4 +1,4 @@
-package contest
+package benchmarks
 
 import (
 	"fmt"
@@ -7,20 +7,21 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/nlcg/nlcg/benchmarks/internal/contest"
 	"github.com/nlcg/nlcg/cg"
 	"gonum.org/v1/gonum/floats"
 )
 
 func BenchmarkSuites(b *testing.B) {
-	Versus(b, Ours("default", nil, 0), GonumLBFGS())
-	Versus(b, Ours("default", nil, 0), GonumCG())
-	Versus(b, Ours("DaiKou", cg.DaiKou{}, 0), GonumCG())
+	contest.Versus(b, contest.Ours("default", nil, 0), contest.GonumLBFGS())
+	contest.Versus(b, contest.Ours("default", nil, 0), contest.GonumCG())
+	contest.Versus(b, contest.Ours("DaiKou", cg.DaiKou{}, 0), contest.GonumCG())
 }
 
 func BenchmarkOverhead(b *testing.B) {
 	for _, n := range []int{10, 1e4, 1e6} {
-		for _, s := range []Solver{Ours("HagerZhang", cg.HagerZhang{}, 0), GonumCG(), Ours("default", nil, 0), GonumLBFGS()} {
-			b.Run(fmt.Sprintf("n=%d/%s", n, s.Name), func(b *testing.B) { Overhead(b, s, n) })
+		for _, s := range []contest.Solver{contest.Ours("HagerZhang", cg.HagerZhang{}, 0), contest.GonumCG(), contest.Ours("default", nil, 0), contest.GonumLBFGS()} {
+			b.Run(fmt.Sprintf("n=%d/%s", n, s.Name), func(b *testing.B) { contest.Overhead(b, s, n) })
 		}
 	}
 }
@@ -29,8 +30,8 @@ func BenchmarkOverhead(b *testing.B) {
 func BenchmarkScaling(b *testing.B) {
 	for _, n := range []int{1 << 13, 1 << 19, 1e6, 1e7} {
 		for _, workers := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
-			for _, s := range []Solver{Ours("HagerZhang", cg.HagerZhang{}, workers), Ours("default", nil, workers)} {
-				b.Run(fmt.Sprintf("n=%d/workers=%d/%s", n, workers, s.Name), func(b *testing.B) { Overhead(b, s, n) })
+			for _, s := range []contest.Solver{contest.Ours("HagerZhang", cg.HagerZhang{}, workers), contest.Ours("default", nil, workers)} {
+				b.Run(fmt.Sprintf("n=%d/workers=%d/%s", n, workers, s.Name), func(b *testing.B) { contest.Overhead(b, s, n) })
 			}
 		}
 	}
@@ -42,10 +43,10 @@ func BenchmarkBandwidth(b *testing.B) {
 	const n = 10_000_000
 	for _, workers := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
 		b.Run(fmt.Sprintf("workers=%d/HagerZhang", workers), func(b *testing.B) {
-			outside, evaluations := Overhead(b, Ours("", cg.HagerZhang{}, workers), n)
+			outside, evaluations := contest.Overhead(b, contest.Ours("", cg.HagerZhang{}, workers), n)
 			// A direction moves 5 vectors and an evaluation's products 3. Every
 			// trial but a line's first takes 3 more to place.
-			vectors := 5*Iterations + 3*evaluations + 3*(evaluations-1-Iterations)
+			vectors := 5*contest.Iterations + 3*evaluations + 3*(evaluations-1-contest.Iterations)
 			b.ReportMetric(8*n*float64(vectors)/float64(outside), "GB/s")
 		})
 		b.Run(fmt.Sprintf("workers=%d/stream", workers), func(b *testing.B) {
@@ -79,7 +80,7 @@ func BenchmarkTinyProblem(b *testing.B) {
 		return x[0]*x[0] + 3*x[1]*x[1]
 	}
 	x0 := []float64{1, 2}
-	for _, s := range []Solver{Ours("HagerZhang", cg.HagerZhang{}, 0), GonumCG(), Ours("default", nil, 0), GonumLBFGS()} {
+	for _, s := range []contest.Solver{contest.Ours("HagerZhang", cg.HagerZhang{}, 0), contest.GonumCG(), contest.Ours("default", nil, 0), contest.GonumLBFGS()} {
 		b.Run(s.Name, func(b *testing.B) {
 			for b.Loop() {
 				s.Run(bowl, x0, 2)

@@ -1,0 +1,81 @@
+package cg
+
+import (
+	"math"
+
+	"github.com/nlcg/nlcg/internal/scalar"
+	"github.com/nlcg/nlcg/internal/space"
+	"github.com/nlcg/nlcg/linesearch"
+)
+
+// A method forms directions: by a conjugate gradient rule, or from limited memory.
+// Its only errors are the preconditioner's.
+type method interface {
+	// reset begins a run in n variables. It returns the most totals in the method's
+	// own passes, and the fewest variables that make a further worker pay.
+	reset(in *space.Space, s *Settings, n int) (width, share int)
+	// advance sets the course that follows the step just accepted. If it leaves one
+	// that does not descend, the run restarts instead.
+	advance(next *course, last *lastStep) error
+	// restart aims along the preconditioned −g, forgetting earlier directions. The
+	// point is fresh if advance has not seen it.
+	restart(next *course, fresh, afterFailure bool) error
+}
+
+// A lastStep is the step just accepted, with its line's slope at 0 and ‖d‖².
+type lastStep struct {
+	length, slope, dirSq float64
+	rounding             float64 // in f
+	iteration            int
+}
+
+// A course is a new direction. A trial point is in place along it.
+type course struct {
+	space.Heading
+	placed, step float64 // where the trial point is, and where the search should start
+	scaledDirSq  float64 // ‖d‖² in the preconditioner's variables
+
+	partner []float64             // by which trial gradients are to be multiplied, or nil
+	search  linesearch.LineSearch // that suits the direction
+}
+
+func (c *course) set(h space.Heading, step float64) {
+	c.Slope, c.DirSq, c.XSq, c.placed, c.step, c.scaledDirSq = h.Slope, h.DirSq, h.XSq, step, step, h.DirSq
+}
+
+func (c *course) descends() bool { return scalar.Positive(-c.Slope) && scalar.Positive(c.step) }
+
+// downhill aims along −θz, and returns θ: 1, unless z's squares would be out of range.
+func (c *course) downhill(in *space.Space, z []float64, step float64) (theta float64) {
+	theta = 1
+	if !scalar.SafeSquare(in.At.GradSq) {
+		theta = min(1/in.At.Largest, math.MaxFloat64)
+	}
+	step = min(step/theta, math.MaxFloat64)
+	c.set(in.Turn(theta, 0, 0, z, z, step), step)
+	return theta
+}
+
+// firstStep returns the first trial along −z when no curvature is known. Here z is
+// the preconditioned gradient, gz its product with the gradient, and length is
+// [Settings.FirstStep].
+func firstStep(in *space.Space, gz, length float64) float64 {
+	at := in.At
+	if in.Preconditioner != nil {
+		if length > 0 {
+			return length / math.Sqrt(gz)
+		}
+		return 1
+	}
+	norm := in.Length(at.Grad, gz)
+	if length > 0 {
+		return length / norm
+	}
+	// A fall below this share of f is too near its rounding to teach anything.
+	const visible = 1e-10
+	step := in.Largest(at.X) / 2 / at.Largest
+	if step*norm*norm <= visible*math.Abs(at.F) {
+		return max(step, 1/norm) // x is too near zero to give a scale
+	}
+	return step
+}

@@ -1,0 +1,72 @@
+package verdict
+
+import (
+	"math"
+
+	"github.com/nlcg/nlcg/linesearch"
+)
+
+// A Failure is a search that gave no step.
+type Failure struct {
+	Line        *Line
+	Phi         linesearch.Function // along the line, for further trials
+	Lowest      float64             // the least f that the search found
+	Rounding    float64             // the error assumed in f
+	Iteration   int
+	Restarted   bool // whether the line was along −g already
+	Differenced bool
+	Bottomless  bool // whether the search took the line to fall without limit
+	*Faults
+}
+
+// Faults are what the trials on a line have met.
+type Faults struct{ NotFinite, MinusInf bool }
+
+const (
+	// maxFailures is the number of searches in a row that may fail.
+	maxFailures = 10
+	// noiseMargin allows for a survey's few samples having missed the worst.
+	noiseMargin = 10
+	// mostRelativeNoise is about that of float32. More is taken for a fault in f.
+	mostRelativeNoise = 1e-6
+)
+
+// Explain returns the reason to give up after a failure, or None if a restart may
+// help. If f proves to have more noise than was assumed, it returns that too.
+func (j *Judge) Explain(f Failure) (_ Reason, noise float64) {
+	l := f.Line
+	if f.Bottomless && f.Lowest < l.Value {
+		return Unbounded, 0
+	}
+	j.failures++
+	fell := f.Lowest < l.Value-f.Rounding
+	restartMayHelp := j.failures < maxFailures && (fell || !f.Restarted)
+	if restartMayHelp && (fell && j.failures == 1 || f.Differenced) {
+		return None, 0
+	}
+
+	var seen survey
+	if l.Descends() && !f.Differenced {
+		seen = l.survey(f.Phi)
+	}
+	// Cancellation can leave f with far more error than its size suggests.
+	measured := min(noiseMargin*seen.noise, mostRelativeNoise*max(math.Abs(l.Value), math.Abs(j.firstF)))
+	if !seen.contradicted && measured > 2*f.Rounding {
+		noise, j.progress, restartMayHelp = measured, newProgress(f.Iteration), j.failures < maxFailures
+	}
+	switch {
+	case restartMayHelp:
+		return None, noise
+	case f.MinusInf:
+		return Unbounded, noise
+	case seen.blocked || f.NotFinite && fell:
+		return Edge, noise
+	case seen.contradicted:
+		return WrongGradient, noise
+	case f.Differenced:
+		return Differences, noise
+	case fell || seen.decrease > max(noise, f.Rounding, noiseMargin*seen.noise):
+		return SearchFailed, noise
+	}
+	return Rounding, noise
+}
