@@ -20,6 +20,7 @@ import (
 // Options adjust [Run]. A nil pointer and the zero value mean the defaults.
 type Options struct {
 	// Settings are shared by every run. Leave Direction nil: each solver has its own.
+	// With no tolerance set, GradTol is 1e-6.
 	Settings cg.Settings
 
 	// Parallel is the number of problems to work on at once; 0 means 1. Counts
@@ -98,10 +99,16 @@ func Run(ctx context.Context, solvers []Solver, cases []testfuncs.Case, options 
 	return results, nil
 }
 
+// defaultGradTol is explicit, as a comparison needs one test that all must pass.
+const defaultGradTol = 1e-6
+
 // settings returns what the solver runs with.
 func (o *Options) settings(s Solver) *cg.Settings {
 	settings := o.Settings
 	settings.Direction = s.Direction
+	if settings.GradTol == 0 && settings.RelGradTol == 0 {
+		settings.GradTol = defaultGradTol
+	}
 	if s.LineSearch != nil {
 		settings.LineSearch = s.LineSearch
 	}

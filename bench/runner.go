@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/nlcg/nlcg/cg"
+	"github.com/nlcg/nlcg/internal/scalar"
 	"github.com/nlcg/nlcg/testfuncs"
 	"gonum.org/v1/gonum/floats"
 )
@@ -106,22 +107,26 @@ func confirm(c testfuncs.Case, x []float64, s *cg.Settings) bool {
 	tolerance := s.GradTol
 	if s.RelGradTol > 0 {
 		tolerance = max(tolerance, s.RelGradTol*gradNorm(c.Problem, c.X0, s.Norm))
-	} else if tolerance == 0 {
-		tolerance = 1e-6
 	}
 	const summationOrder = 1 + 1e-12
 	return gradNorm(c.Problem, x, s.Norm) <= tolerance*summationOrder
 }
 
-// gradNorm returns the norm of the gradient at x, or NaN if that or f is not finite.
+// gradNorm returns the norm of the least subgradient at x, or NaN if that or f is not finite.
 func gradNorm(p cg.Problem, x []float64, norm cg.Norm) float64 {
-	x = slices.Clone(x)
+	x, box := slices.Clone(x), scalar.Box{Lower: p.Lower, Upper: p.Upper, L1: p.L1}
+	for i := range x {
+		x[i] = box.Clamp(i, x[i])
+	}
 	f, grad := 0.0, make([]float64, len(x))
 	if p.FuncGrad != nil {
 		f = p.FuncGrad(grad, x)
 	} else {
 		f = p.Func(x)
 		p.Grad(grad, x)
+	}
+	for i := range grad {
+		grad[i] = box.Subgradient(i, x[i], grad[i])
 	}
 	switch {
 	case math.IsNaN(f) || math.IsInf(f, 0) || floats.HasNaN(grad):

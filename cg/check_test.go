@@ -3,6 +3,7 @@ package cg_test
 import (
 	"errors"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -51,7 +52,7 @@ func TestCheckGradientNamesTheFaultyEntry(t *testing.T) {
 			defer spoil(g, x)
 			return rosenbrock.FuncGrad(g, x)
 		}}
-		for n, p := range map[int]cg.Problem{5: split(faulty), 100: faulty, 101: faulty, 100_000: faulty} {
+		for n, p := range map[int]cg.Problem{5: split(faulty), 1000: faulty, 1001: faulty, 100_000: faulty} {
 			if err := cg.CheckGradient(p, wavy(n)); !errors.Is(err, cg.ErrWrongGradient) || !strings.Contains(err.Error(), ": grad[3] is") {
 				t.Errorf("%s, n = %d: %v", name, n, err)
 			}
@@ -70,5 +71,64 @@ func TestCheckGradientRefusesWhatItCannotCheck(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v; want %q", err, want)
 		}
+	}
+}
+
+func TestCheckGradientDoesNotDependOnOriginOrPrecision(t *testing.T) {
+	for name, round := range map[string]func(float64) float64{
+		"float32":    func(f float64) float64 { return float64(float32(f)) },
+		"cancelling": func(f float64) float64 { return (f + 1e9) - 1e9 },
+		"disguised":  func(f float64) float64 { return float64(float32(f/1.1)) * 1.1 },
+	} {
+		for factor, want := range map[float64]error{1: nil, 1.05: cg.ErrWrongGradient} {
+			p := scalar(func(x float64) (float64, float64) { return round(math.Exp(x)), factor * math.Exp(x) })
+			if err := cg.CheckGradient(p, list(0.7)); !errors.Is(err, want) {
+				t.Errorf("%s, factor %v: %v", name, factor, err)
+			}
+		}
+	}
+	far := scalar(func(x float64) (float64, float64) { return -math.Exp(-(x - 1e4) * (x - 1e4)), 0 })
+	if err := cg.CheckGradient(far, list(10000.5)); !errors.Is(err, cg.ErrWrongGradient) {
+		t.Errorf("a zero gradient gave %v", err)
+	}
+}
+
+func TestCheckGradientMissesNoSignInSilence(t *testing.T) {
+	const atoms = 64
+	rng, caught := rand.New(rand.NewPCG(8, 8)), 0
+	for range 20 {
+		x, flipped, sign := make([]float64, 3*atoms), rng.IntN(3*atoms), 1.0
+		for i := range x {
+			x[i] = 3 * rng.Float64()
+		}
+		lennardJones := cg.Problem{FuncGrad: func(g, x []float64) (f float64) {
+			clear(g)
+			for a := 0; a < len(x); a += 3 {
+				for b := 0; b < a; b += 3 {
+					d := [3]float64{x[a] - x[b], x[a+1] - x[b+1], x[a+2] - x[b+2]}
+					square := d[0]*d[0] + d[1]*d[1] + d[2]*d[2]
+					sixth := 1 / (square * square * square)
+					f += 4 * sixth * (sixth - 1)
+					for k, v := range d {
+						pull := 24 * sixth * (1 - 2*sixth) / square * v
+						g[a+k], g[b+k] = g[a+k]+pull, g[b+k]-pull
+					}
+				}
+			}
+			g[flipped] *= sign
+			return f
+		}}
+		if err := cg.CheckGradient(lennardJones, x); errors.Is(err, cg.ErrWrongGradient) {
+			t.Errorf("a false alarm: %v", err)
+		}
+		sign = -1
+		if err := cg.CheckGradient(lennardJones, x); errors.Is(err, cg.ErrWrongGradient) {
+			caught++
+		} else if !errors.Is(err, cg.ErrUndecidable) {
+			t.Errorf("entry %d: %v", flipped, err)
+		}
+	}
+	if caught < 5 {
+		t.Errorf("only %d of 20 are caught", caught)
 	}
 }

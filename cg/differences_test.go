@@ -3,7 +3,9 @@ package cg_test
 import (
 	"errors"
 	"math"
+	"reflect"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/nlcg/nlcg/cg"
@@ -21,9 +23,9 @@ func TestDifferencesConvergeOnlyIfTheTrueGradientDoes(t *testing.T) {
 			r, err := cg.Minimize(background, valuesOf(c.Problem), c.X0, nil)
 			g := make([]float64, len(r.X))
 			c.Problem.FuncGrad(g, r.X)
-			if norm := floats.Norm(g, math.Inf(1)); err == nil && norm <= 1e-6 {
+			if norm := floats.Norm(g, math.Inf(1)); r.Status == cg.Converged && norm <= 1e-6 {
 				converged++
-			} else if r.Status != cg.RoundingLimit || name == "malik98" {
+			} else if r.Status != cg.PrecisionReached || name == "malik98" {
 				t.Errorf("%s: %v, %v, where the gradient's norm is %v", c.Name, r.Status, err, norm)
 			}
 		}
@@ -63,6 +65,7 @@ func TestDifferencesConvergeWhereFIsTrulyFlat(t *testing.T) {
 
 func TestDifferencesAdmitTheirLimit(t *testing.T) {
 	forSolvers(t, func(t *testing.T, s cg.Settings) {
+		s.GradTol = 1e-6
 		raised := valuesOf(affine(bowl, 1, 1))
 		for name, p := range map[string]cg.Problem{
 			"large":      valuesOf(affine(bowl, 1, 1e9)),
@@ -88,4 +91,71 @@ func TestDifferencesCountAgainstTheBudget(t *testing.T) {
 			t.Errorf("budget %d: %d calls, %+v, %v", budget, calls, r, err)
 		}
 	}
+}
+
+func TestDifferencesDoNotDependOnOriginOrUnits(t *testing.T) {
+	single := func(x []float64) float64 { return float64(float32(1000 + (x[0]-3)*(x[0]-3))) }
+	for name, c := range map[string]struct {
+		f                      func(x []float64) float64
+		start, want, tolerance []float64
+	}{
+		"far well":      {func(x []float64) float64 { return -math.Exp(-(x[0] - 1e6) * (x[0] - 1e6)) }, list(1e6 + 1), list(1e6), list(1e-6)},
+		"float32, near": {single, list(2.9), list(3), list(0.02)},
+		"float32, far":  {single, list(1), list(3), list(0.02)},
+		"tiny variance": {func(x []float64) float64 { return math.Log(x[0]) + 1e-7/x[0] + (x[1]-3)*(x[1]-3) },
+			list(1e-7, 1), list(1e-7, 3), list(1e-13, 1e-6)},
+		"steep":    {func(x []float64) float64 { return math.Exp(1e6*x[0]) - 5e6*x[0] }, list(0), list(math.Log(5) / 1e6), list(1e-12)},
+		"rate":     {func(x []float64) float64 { return 50 * (1000*x[0] - math.Log(x[0])) }, list(0.002), list(0.001), list(1e-9)},
+		"variance": {func(x []float64) float64 { return 500 * (math.Log(x[0]) + 0.01/x[0]) }, list(0.02), list(0.01), list(1e-8)},
+	} {
+		forSolvers(t, func(t *testing.T, s cg.Settings) {
+			r, err := cg.Minimize(background, cg.Problem{Func: c.f}, c.start, &s)
+			for i, x := range r.X {
+				if err != nil || math.Abs(x-c.want[i]) > c.tolerance[i] {
+					t.Errorf("%s: x = %v after %d calls, %v", name, r.X, r.Evaluations, err)
+				}
+			}
+			if name == "rate" && math.Abs(r.Grad[0]-50*(1000-1/r.X[0])) > 1e-4 {
+				t.Errorf("the gradient is %v at %v", r.Grad, r.X)
+			}
+		})
+	}
+}
+
+func list(v ...float64) []float64 { return v }
+
+func TestDifferencesWithNoScaleAtAll(t *testing.T) {
+	hinge := cg.Problem{Func: func(x []float64) float64 {
+		if math.IsNaN(x[0]) {
+			t.Error("f is called with NaN")
+		}
+		return math.Pow(max(x[0], 0), 2)
+	}}
+	if r, err := cg.Minimize(background, hinge, list(-1), &cg.Settings{RelGradTol: 1e-6}); r.Status != cg.Converged {
+		t.Errorf("%v, %v", r.Status, err)
+	}
+}
+
+func TestConcurrentCallsGiveTheSameResult(t *testing.T) {
+	var calls atomic.Int64
+	p := watched(valuesOf(rosenbrock), func() { calls.Add(1) })
+	for _, budget := range []int{0, 100} {
+		want, _ := cg.Minimize(background, p, wavy(9), &cg.Settings{MaxEvaluations: budget})
+		calls.Store(0)
+		got, _ := cg.Minimize(background, p, wavy(9), &cg.Settings{MaxEvaluations: budget, ConcurrentCalls: 4})
+		if !reflect.DeepEqual(got, want) || calls.Load() != int64(want.Evaluations) {
+			t.Errorf("%d calls give %+v, want %+v", calls.Load(), got, want)
+		}
+	}
+	defer func() {
+		if cause := recover(); cause != "boom" {
+			t.Errorf("recovered %v", cause)
+		}
+	}()
+	_, _ = cg.Minimize(background, cg.Problem{Func: func(x []float64) float64 {
+		if x[1] != 0 {
+			panic("boom")
+		}
+		return 0
+	}}, list(0, 0), &cg.Settings{ConcurrentCalls: 2})
 }

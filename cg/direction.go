@@ -39,7 +39,8 @@ func conjugate(beta float64) Coefficients { return Coefficients{Theta: 1, Beta: 
 // State describes a step of αd that took the gradient from p to g, with y = g − p.
 //
 // Under a preconditioner P the products are those of the transformed variables,
-// such as gᵀPg and dᵀP⁻¹d, so every rule is preconditioned unchanged.
+// such as gᵀPg and dᵀP⁻¹d, so every rule is preconditioned unchanged. With bounds or L1,
+// g and p are the least subgradients.
 type State struct {
 	GradSq      float64 // ‖g‖²
 	PrevGradSq  float64 // ‖p‖²
@@ -60,6 +61,7 @@ type State struct {
 
 // Vectors returns g, p and d, for the rare rule that needs more than products.
 // They are not transformed by a preconditioner, and must not be modified or kept.
+// In a sharded run they are this process's slices.
 func (s *State) Vectors() (grad, prevGrad, dir []float64) { return s.grad, s.prevGrad, s.dir }
 
 // slopeOf returns gᵀd for the direction that c gives.

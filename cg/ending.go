@@ -1,6 +1,7 @@
 package cg
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -35,11 +36,17 @@ var explanations = [...]struct {
 	err    error
 	advice string
 }{
-	verdict.Converged:   {status: Converged},
+	verdict.Converged: {status: Converged},
+	verdict.Precise:   {status: PrecisionReached},
+	verdict.Sliding: {Unbounded, ErrUnbounded,
+		"f keeps falling more steeply towards the edge of its domain, so it may be unbounded; set bounds, or change variables"},
+	verdict.Jammed: {SearchFailed, ErrSearchFailed,
+		"f can still fall along one variable, but the directions miss it; rescale the variables, or leave Direction nil"},
+	verdict.Kink:        {SearchFailed, ErrSearchFailed, "the slope of f jumps at X; smooth the kink, or state it as bounds or L1"},
 	verdict.Stopped:     {status: Stopped},
 	verdict.Iterations:  {IterationLimit, ErrIterationLimit, "raise MaxIterations, or go on from Result.X"},
 	verdict.Evaluations: {EvaluationLimit, ErrEvaluationLimit, "raise MaxEvaluations, or go on from Result.X"},
-	verdict.Cancelled:   {Cancelled, ErrCancelled, "the context ended"},
+	verdict.Cancelled:   {Cancelled, ErrCancelled, "the run was cut short"},
 	verdict.Rounding: {RoundingLimit, ErrRoundingLimit,
 		"no step improves on X at this precision; raise GradTol, or rescale the variables"},
 	verdict.Differences: {RoundingLimit, ErrRoundingLimit,
@@ -50,7 +57,7 @@ var explanations = [...]struct {
 		"check the gradient with CheckGradient, and that f is smooth; the search said"},
 	verdict.BadStart: {NotFinite, ErrNotFinite, "start inside the objective's domain"},
 	verdict.Edge: {NotFinite, ErrNotFinite,
-		"f or its gradient is not finite just downhill of X; if the minimum is on the domain's edge, change variables"},
+		"f or its gradient is not finite just downhill of X; if the minimum is on the domain's edge, set bounds"},
 	verdict.Unbounded:         {Unbounded, ErrUnbounded, "f falls without limit; check its sign, or start nearer a local minimum"},
 	verdict.BadPreconditioner: {BadPreconditioner, ErrBadPreconditioner, "check Settings.Preconditioner"},
 }
@@ -58,6 +65,10 @@ var explanations = [...]struct {
 // result puts an ending in the caller's terms.
 func (s *solver) result(ctx context.Context, end ending) (Result, error) {
 	at, n := s.space.At, len(s.space.At.X)
+	_, lost := s.space.Runner().Heard()
+	if lost != nil {
+		end = ending{verdict.Cancelled, fmt.Errorf("the Reducer failed: %w", lost)}
+	}
 	result := Result{
 		X: at.X[:n:n], Grad: at.Grad[:n:n], F: at.F, GradNorm: at.Norm, Status: explanations[end.reason].status,
 		Iterations: s.iterations, Evaluations: s.objective.Calls, Restarts: s.restarts,
@@ -65,9 +76,13 @@ func (s *solver) result(ctx context.Context, end ending) (Result, error) {
 	if explanations[end.reason].err == nil {
 		return result, nil
 	}
-	err := &runError{end, nil, at.F, at.Norm, s.judge.Tolerance, result.Iterations, result.Evaluations}
-	if end.reason == verdict.Cancelled {
-		err.cause, err.contextErr = context.Cause(ctx), ctx.Err()
+	err := &runError{end, nil, at.F, at.Norm, s.judge.Tolerance, result.Iterations, result.Evaluations, ""}
+	if limited := end.reason == verdict.Iterations || end.reason == verdict.Evaluations; limited &&
+		s.settings.Direction != nil && s.settings.Restart.Powell == 0 {
+		err.hint = "; if the rule has jammed, restarts may free it, as with Restart{Powell: 0.2}"
+	}
+	if end.reason == verdict.Cancelled && lost == nil {
+		err.cause, err.contextErr = cmp.Or(context.Cause(ctx), errCancelledElsewhere), ctx.Err()
 	}
 	return result, err
 }
@@ -78,12 +93,13 @@ type runError struct {
 	contextErr              error
 	f, norm, tolerance      float64
 	iterations, evaluations int
+	hint                    string
 }
 
 func (e *runError) Error() string {
 	x := explanations[e.reason]
 	text := fmt.Sprintf("%v (iterations %d, evaluations %d, f = %.10g, gradient norm %.3g, tolerance %.3g): %s",
-		x.err, e.iterations, e.evaluations, e.f, e.norm, e.tolerance, x.advice)
+		x.err, e.iterations, e.evaluations, e.f, e.norm, e.tolerance, x.advice+e.hint)
 	if e.cause != nil {
 		text += ": " + e.cause.Error()
 	}

@@ -13,28 +13,51 @@ import (
 type limitedMethod struct {
 	space     *space.Space
 	store     quasinewton.Store
+	step      quasinewton.Step
 	firstStep float64
+
+	hintRefuted bool // whether a trial has shown that the sizes in x are not the variables' units
 }
 
-func (m *limitedMethod) reset(in *space.Space, s *Settings, n int) (width, share int) {
-	pairs := cmp.Or(s.Memory, quasinewton.DefaultPairs(n))
-	m.space, m.firstStep = in, s.FirstStep
-	m.store.Reset(in.Runner(), n, pairs)
+// hintLimit is the step that triples some variable, along a direction scaled by x.
+// If f still falls steeply there, the variable's size was no guide to its unit.
+const hintLimit = 20
+
+func (m *limitedMethod) reset(in *space.Space, s *Settings, n sizes) (width, share int) {
+	pairs := cmp.Or(s.Memory, quasinewton.DefaultPairs(n.largest))
+	m.space, m.firstStep, m.hintRefuted = in, s.FirstStep, false
+	m.store.Reset(in.Runner(), n.here, n.total, pairs)
+	m.store.Fixed = s.Memory > 0
 	// A second core pays once the pairs outgrow the cache of the first.
 	const leastShare, cachedEntries = 1 << 12, 40_000
 	return quasinewton.Width(pairs), max(leastShare, cachedEntries/pairs)
 }
 
-func (m *limitedMethod) restart(next *course, _, _ bool) error {
+func (m *limitedMethod) regrade(next *course) error {
+	if m.store.Empty() {
+		return nil
+	}
+	m.store.Regrade(m.space.At.Least)
+	return m.aim(next)
+}
+
+func (m *limitedMethod) restart(next *course, cause restartCause) error {
 	in := m.space
 	m.store.Forget()
-	if in.Preconditioner == nil && m.firstStep == 0 && m.store.ScaleByStart(in.At.X, in.At.Grad) {
-		if err := m.aim(next); err != nil || next.descends() {
-			return err
+	if at := in.At; in.Preconditioner == nil && m.firstStep == 0 {
+		measured := m.store.ScaleByCurvature(cause.curvature, at.Least, at.F)
+		m.hintRefuted = m.hintRefuted || cause.refuted
+		if measured || !m.hintRefuted && m.store.ScaleByStart(at.X, at.Least) {
+			if err := m.aim(next); err != nil || next.descends() {
+				if !measured {
+					next.limit = hintLimit
+				}
+				return err
+			}
+			m.store.Forget()
 		}
-		m.store.Forget()
 	}
-	z, gz := in.At.Grad, in.At.GradSq
+	z, gz := in.At.Least, in.At.GradSq
 	if in.Preconditioner != nil {
 		var err error
 		if gz, err = in.Precondition(in.Dir, z); err != nil {
@@ -48,22 +71,25 @@ func (m *limitedMethod) restart(next *course, _, _ bool) error {
 }
 
 func (m *limitedMethod) advance(next *course, last *lastStep) (err error) {
-	at, previous := m.space.At, m.space.Trial
-	curvedUp := at.Slope > last.slope
-	paired := m.store.Record(&quasinewton.Step{
-		Dir: m.space.Dir, Grad: at.Grad, PrevGrad: previous.Grad, Length: last.length, Slope: at.Slope, PrevSlope: last.slope,
-		Decrease: previous.F - at.F, Noise: last.rounding, GradDotLast: at.GradDotPartner,
-	})
-	switch {
-	case curvedUp && !paired:
-		return nil // rounding spoilt the pair
-	case m.store.Empty():
-		err = m.restart(next, true, false)
-	default:
-		err = m.aim(next)
+	in, step := m.space, &m.step
+	at, previous := in.At, in.Trial
+	step.Dir, step.Grad, step.PrevGrad, step.Length = in.Dir, at.Least, previous.Least, last.length
+	step.Slope, step.PrevSlope, step.Box, step.Bent = at.Slope, last.slope, nil, at.Bent
+	step.Decrease, step.Noise, step.GradDotLast = previous.F-at.F, last.rounding, at.GradDotPartner
+	if in.Boxed {
+		step.Box, step.Slope, step.PrevSlope = in, at.Slope+at.After/last.length, last.slope+at.Before/last.length
 	}
-	if !curvedUp { // the step gave no pair, so H cannot tell how far to go
-		next.step = max(next.step, mostGrowth*(last.length*last.slope)/next.Slope)
+	curvedUp, paired := step.Slope > step.PrevSlope, m.store.Record(step)
+	switch {
+	case !m.store.Empty():
+		err = m.aim(next)
+	case curvedUp:
+		return nil // rounding spoilt the pair
+	default:
+		err = m.restart(next, restartCause{})
+	}
+	if !curvedUp && !paired && !at.Bent { // H cannot tell how far to go
+		next.step = mostGrowth * (last.length * last.slope) / next.Slope
 	}
 	return err
 }
@@ -75,11 +101,13 @@ func (m *limitedMethod) aim(next *course) error {
 	if in.Preconditioner != nil {
 		p = in
 	}
-	target := quasinewton.Target{Dir: in.Dir, Trial: in.Trial.X, X: in.At.X, Grad: in.At.Grad}
-	slope, dirSq, xSq, err := m.store.Direction(&target, p)
-	next.set(space.Heading{Slope: slope, DirSq: dirSq, XSq: xSq}, 1)
+	totals, err := m.store.Direction(&quasinewton.Target{Dir: in.Dir, Grad: in.At.Least, Spare: in.Trial.X, Finisher: in}, p)
+	if err != nil {
+		return err
+	}
+	next.set(space.HeadingOf(totals), 1)
 	if next.partner, next.search = m.store.LastStep(), quasiNewtonSearch; m.store.Empty() {
 		next.search = firstSearch
 	}
-	return err
+	return nil
 }

@@ -16,18 +16,25 @@ type line struct {
 	space     *space.Space
 	objective *objective.Objective
 	judge     *verdict.Judge
+	sharded   bool
 
 	verdict.Line
 	course    course
 	restarted bool // whether the direction is a restart
 
-	trialStep float64
-	known     knowledge // at the trial point
-	faults    verdict.Faults
+	trialStep    float64
+	known        knowledge // at the trial point
+	faults       verdict.Faults
+	lowest       linesearch.Point // of the trials
+	lowestSmooth float64          // the user's f there
 
-	settles bool           // whether a trial may be taken before the search is content
-	settled bool           // whether one has been
-	halt    verdict.Reason // why the run allows no more trials
+	searching bool           // whether a search is under way, and so may be ended early
+	own       bool           // whether it is the solver's own
+	byValues  bool           // whether it is a valueSearch in a box
+	guarded   bool           // whether a leap onto a plateau is refused
+	leapt     bool           // whether a trial has made one
+	settled   bool           // whether a trial has been taken before the search was content
+	halt      verdict.Reason // why the run allows no more trials
 }
 
 // knowledge is how much has been evaluated at the trial point.
@@ -43,19 +50,22 @@ const (
 // search that drops the error cannot lose it.
 var errInterrupted = errors.New("cg: the solver has ended this search")
 
-func (l *line) interrupted() bool { return l.halt != verdict.None || l.settled }
+func (l *line) interrupted() bool { return l.halt != verdict.None || l.settled || l.leapt }
 
 // begin follows the new course, on which no step may be longer than maxLength.
 func (l *line) begin(maxLength float64) {
 	c := &l.course
-	l.Value, l.Slope, l.Step, l.MaxStep, l.Noise = l.space.At.F, c.Slope, c.step, 0, l.objective.Noise
+	l.Value, l.Slope, l.Step, l.MaxStep, l.Noise = l.space.At.F, c.Slope, c.step, 0, l.objective.Noise(l.space.At.F)
 	l.DirSq, l.LengthSq, l.XSq = c.scaledDirSq, c.DirSq, c.XSq
 	if maxLength > 0 && c.descends() {
 		l.MaxStep = maxLength / l.space.Length(l.space.Dir, c.DirSq)
 	}
-	l.restarted = false
+	if c.limit > 0 && !(l.MaxStep > 0 && l.MaxStep < c.limit) {
+		l.MaxStep = c.limit
+	}
+	l.lowest.Step, l.lowest.Value = 0, l.Value
 	l.trialStep, l.known, l.faults = c.placed, nothing, verdict.Faults{}
-	l.settles, l.settled, l.halt = false, false, verdict.None
+	l.halt = verdict.None
 }
 
 // start returns l.Start by fields, as a block copy would wait on their recent stores.
@@ -79,6 +89,7 @@ func (p *phi) Value(step float64) (float64, error) {
 	l := (*line)(p)
 	if !l.interrupted() && (step != l.trialStep || l.known == nothing) {
 		l.halt = l.tryValue(step)
+		l.settled = l.byValues && l.halt == verdict.None && l.valueEndsBentLine()
 	}
 	if l.interrupted() {
 		return math.NaN(), errInterrupted
@@ -94,16 +105,16 @@ func (p *phi) ValueSlope(step float64) (value, slope float64, err error) {
 	if l.known < valueAndSlope {
 		l.halt = l.trySlope()
 	}
-	if l.settled = l.halt == verdict.None && l.settles && l.trialIsGoodEnough(); l.interrupted() {
+	if l.settled = !l.interrupted() && l.trialIsGoodEnough(); l.interrupted() {
 		return math.NaN(), math.NaN(), errInterrupted
 	}
 	return value, l.space.Trial.Slope, nil
 }
 
 func (l *line) tryValue(step float64) verdict.Reason {
-	trial, halt := l.space.Trial, l.objective.Permit()
-	if halt != objective.None {
-		return haltReasons[halt]
+	trial := l.space.Trial
+	if halt := l.permit(); halt != verdict.None {
+		return halt
 	}
 	if step != l.trialStep {
 		l.space.Place(step)
@@ -111,28 +122,71 @@ func (l *line) tryValue(step float64) verdict.Reason {
 	l.trialStep, l.known = step, nothing
 	if !scalar.Finite(step*step*l.LengthSq+l.XSq) && l.space.TrialOverflows() {
 		trial.F = math.NaN()
-	} else if trial.F, halt = l.objective.Value(trial.Grad, trial.X); halt != objective.None {
-		return haltReasons[halt]
+	} else if halt := l.evaluate(trial); halt != verdict.None {
+		return halt
 	}
-	l.known = valueOnly
+	if l.known = valueOnly; trial.F < l.lowest.Value {
+		l.lowest.Step, l.lowest.Value, l.lowestSmooth = step, trial.F, trial.Smooth
+	}
 	if !scalar.Finite(trial.F) {
 		l.faults = verdict.Faults{NotFinite: true, MinusInf: l.faults.MinusInf || trial.F < 0}
 	}
 	return verdict.None
 }
 
+// permit checks the context and the budget.
+func (l *line) permit() verdict.Reason {
+	if l.sharded && cancelledSomewhere(l.space) {
+		return verdict.Cancelled
+	}
+	return haltReasons[l.objective.Permit()]
+}
+
+// evaluate finds F at the start or the trial point. In a
+// sharded run that takes an all-reduce, which measures the gradient too.
+func (l *line) evaluate(p *space.Point) verdict.Reason {
+	f, halt := l.objective.Value(p.Grad, p.X)
+	if l.space.SetValue(p, f); !l.sharded {
+		return haltReasons[halt]
+	}
+	if halt != objective.None {
+		l.space.Runner().Raise(cancelAlarm)
+	}
+	if l.measure(p); cancelledSomewhere(l.space) {
+		return verdict.Cancelled
+	}
+	return verdict.None
+}
+
+// differentiate completes a point that evaluate has just found finite.
+func (l *line) differentiate(p *space.Point) verdict.Reason {
+	var halt objective.Halt
+	if p.Doubt, halt = l.objective.Gradient(p.Grad, p.X, p.Smooth); halt == objective.None && !l.sharded {
+		l.measure(p)
+	}
+	return haltReasons[halt]
+}
+
+func (l *line) measure(p *space.Point) {
+	if p == l.space.At {
+		l.space.Measure(p)
+	} else {
+		l.space.MeasureTrial(l.course.partner, l.trialStep)
+	}
+}
+
 // trySlope completes the trial. One that decides the run halts the search.
 func (l *line) trySlope() verdict.Reason {
 	trial := l.space.Trial
-	var halt objective.Halt
-	if trial.Doubt, halt = l.objective.Gradient(trial.Grad, trial.X, trial.F); halt != objective.None {
-		return haltReasons[halt]
+	if halt := l.differentiate(trial); halt != verdict.None {
+		return halt
 	}
-	l.space.MeasureTrial(l.course.partner)
 	l.known = valueAndSlope
 	switch {
 	case !scalar.Finite(trial.Slope):
 		l.faults.NotFinite = true
+	case l.guarded && l.trialLeaps():
+		l.leapt = true
 	case l.judge.Converged(summary(trial)) && trial.F <= l.Value+l.rounding():
 		return verdict.Converged
 	case l.judge.Unbounded(trial.F):

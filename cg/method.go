@@ -5,7 +5,6 @@ import (
 
 	"github.com/nlcg/nlcg/internal/scalar"
 	"github.com/nlcg/nlcg/internal/space"
-	"github.com/nlcg/nlcg/linesearch"
 )
 
 // A method forms directions: by a conjugate gradient rule, or from limited memory.
@@ -13,13 +12,25 @@ import (
 type method interface {
 	// reset begins a run in n variables. It returns the most totals in the method's
 	// own passes, and the fewest variables that make a further worker pay.
-	reset(in *space.Space, s *Settings, n int) (width, share int)
+	reset(in *space.Space, s *Settings, n sizes) (width, share int)
 	// advance sets the course that follows the step just accepted. If it leaves one
 	// that does not descend, the run restarts instead.
 	advance(next *course, last *lastStep) error
-	// restart aims along the preconditioned −g, forgetting earlier directions. The
-	// point is fresh if advance has not seen it.
-	restart(next *course, fresh, afterFailure bool) error
+	// regrade is advance where the gradient has changed, but not the point.
+	regrade(next *course) error
+	// restart aims along the preconditioned −g, forgetting earlier directions.
+	restart(next *course, cause restartCause) error
+}
+
+// sizes are the numbers of variables: on this process, on the one with most, and on all.
+type sizes struct{ here, largest, total int }
+
+// A restartCause is what a method may know as it restarts.
+type restartCause struct {
+	unseen    bool      // whether advance has not seen the current gradient
+	failed    bool      // whether the last search failed
+	refuted   bool      // whether the last course proved to be scaled wrongly
+	curvature []float64 // along each variable, if it has been measured
 }
 
 // A lastStep is the step just accepted, with its line's slope at 0 and ‖d‖².
@@ -33,14 +44,15 @@ type lastStep struct {
 type course struct {
 	space.Heading
 	placed, step float64 // where the trial point is, and where the search should start
+	limit        float64 // if not 0, the course is on trial: refuted if f still falls steeply at this step
 	scaledDirSq  float64 // ‖d‖² in the preconditioner's variables
 
-	partner []float64             // by which trial gradients are to be multiplied, or nil
-	search  linesearch.LineSearch // that suits the direction
+	partner []float64  // by which trial gradients are to be multiplied, or nil
+	search  *ownSearch // that suits the direction
 }
 
 func (c *course) set(h space.Heading, step float64) {
-	c.Slope, c.DirSq, c.XSq, c.placed, c.step, c.scaledDirSq = h.Slope, h.DirSq, h.XSq, step, step, h.DirSq
+	c.Slope, c.DirSq, c.XSq, c.placed, c.step, c.limit, c.scaledDirSq = h.Slope, h.DirSq, h.XSq, step, step, 0, h.DirSq
 }
 
 func (c *course) descends() bool { return scalar.Positive(-c.Slope) && scalar.Positive(c.step) }
@@ -67,7 +79,7 @@ func firstStep(in *space.Space, gz, length float64) float64 {
 		}
 		return 1
 	}
-	norm := in.Length(at.Grad, gz)
+	norm := in.Length(at.Least, gz)
 	if length > 0 {
 		return length / norm
 	}

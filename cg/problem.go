@@ -3,7 +3,8 @@ package cg
 // A Problem is a smooth function to minimise. Set FuncGrad, or Func and Grad,
 // or Func alone.
 //
-// The functions run on the goroutine that called Minimize. They must not
+// The functions run on the goroutine that called Minimize, unless
+// [Settings.ConcurrentCalls] is set. They must not
 // modify x or keep either slice, and must set every entry of grad, which
 // arrives holding old values. Outside the function's domain, return NaN or
 // +Inf: the solver steps back.
@@ -12,7 +13,7 @@ type Problem struct {
 	FuncGrad func(grad, x []float64) float64
 
 	// Func returns f(x). If it is the only function given, gradients come from
-	// finite differences at 2n calls each, or 6n near the end, and every call
+	// finite differences at n calls each, or 2n to 4n where those are too coarse, and every call
 	// counts as an evaluation.
 	Func func(x []float64) float64
 
@@ -21,5 +22,11 @@ type Problem struct {
 	Grad func(grad, x []float64)
 
 	// Lower and Upper are nil, or hold a bound for each variable, with ±Inf for none.
+	// No call is made outside them, and a start outside is moved in. f or its slope
+	// may be infinite on a bound.
 	Lower, Upper []float64
+
+	// L1 is nil, or holds a weight of at least 0 for each variable. The solver then
+	// minimises f(x) + Σ L1[i]·|x[i]|. Leave that term out of the functions above.
+	L1 []float64
 }

@@ -11,12 +11,12 @@ import (
 // returns no ending if the run can go on.
 func (s *solver) recover(found outcome) (end ending) {
 	l, at, trial := &s.line, s.space.At, s.space.Trial
-	s.mustRestart = true
-	if l.halt == verdict.None {
+	s.next = restart
+	if l.halt == verdict.None && found.failure != errSpent {
 		end = s.explain(found)
 	}
 	if l.halt == verdict.None && found.lowest.Value < at.F-l.rounding() {
-		_ = l.complete(found.lowest.Step) // judged below
+		_ = l.complete(found.lowest) // judged below
 	}
 	if l.halt == verdict.Converged || l.halt == verdict.Unbounded {
 		s.accept()
@@ -30,6 +30,16 @@ func (s *solver) recover(found outcome) (end ending) {
 	if l.halt != verdict.None {
 		return ending{reason: l.halt}
 	}
+	switch spent := found.failure == errSpent || s.judge.Idle(); {
+	case s.objective.Differenced() && spent:
+		return s.concludeDifferences()
+	case s.objective.Coarse() && s.sharpenedAt <= s.iterations && end.reason != verdict.Unbounded && (found.lowest.Value >= at.F-l.Noise || end.isSet()):
+		return s.sharpen()
+	case end.reason == verdict.Differences:
+		return s.concludeDifferences()
+	case end.reason == verdict.Rounding:
+		return s.concludeRounding()
+	}
 	return end
 }
 
@@ -38,10 +48,10 @@ func (s *solver) explain(found outcome) ending {
 	l := &s.line
 	reason, noise := s.judge.Explain(verdict.Failure{
 		Line: &l.Line, Phi: (*phi)(l), Faults: &l.faults, Lowest: found.lowest.Value, Rounding: l.rounding(),
-		Iteration: s.iterations, Restarted: l.restarted, Differenced: s.objective.Differenced(),
+		Norm: s.space.At.Norm, Restarted: l.restarted, Differenced: s.objective.Differenced(),
 		Bottomless: errors.Is(found.failure, linesearch.ErrUnbounded),
 	})
-	s.objective.Noise = max(s.objective.Noise, noise)
+	s.objective.RaiseNoise(noise)
 	if reason == verdict.SearchFailed {
 		return ending{reason, found.failure}
 	}

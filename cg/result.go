@@ -10,6 +10,10 @@ import (
 // Once x0 has been evaluated, X, F and Grad belong together however the run
 // ends. They are the last accepted point, or a lower trial of a search that did
 // not finish. Before that, F and GradNorm are NaN.
+//
+// With bounds or L1, F includes the L1 term and Grad is still the gradient of f.
+// GradNorm measures the least subgradient, whose entries are zero where a variable
+// sits exactly on a bound or a kink that holds it.
 type Result struct {
 	X, Grad     []float64
 	F, GradNorm float64
@@ -20,8 +24,8 @@ type Result struct {
 	Restarts    int // returns to −g after the first step
 }
 
-// A Status says why a run ended. The error is nil for Converged and Stopped;
-// every other status has an error of the same name for [errors.Is].
+// A Status says why a run ended. The error is nil for Converged,
+// PrecisionReached and Stopped; every other status has an error of the same name for [errors.Is].
 type Status int
 
 // The ways in which a run ends.
@@ -37,6 +41,7 @@ const (
 	NotFinite                       // f or its gradient is NaN or infinite at x0, or just beyond X
 	Unbounded                       // f falls without limit
 	BadPreconditioner               // the preconditioner failed or is not positive definite
+	PrecisionReached                // X is a minimum as closely as the precision of f allows
 )
 
 // The errors that [Minimize] wraps.
@@ -54,7 +59,7 @@ var (
 
 var statusNames = [...]string{
 	"invalid input", "converged", "stopped", "iteration limit", "evaluation limit", "cancelled",
-	"limited by rounding", "search failed", "not finite", "unbounded", "bad preconditioner",
+	"limited by rounding", "search failed", "not finite", "unbounded", "bad preconditioner", "precision reached",
 }
 
 // String returns a short phrase, such as "iteration limit".

@@ -20,7 +20,7 @@ type ruleMethod struct {
 	scaled        space.Products // of the last step, under a preconditioner
 }
 
-func (m *ruleMethod) reset(in *space.Space, s *Settings, _ int) (width, share int) {
+func (m *ruleMethod) reset(in *space.Space, s *Settings, _ sizes) (width, share int) {
 	m.space, m.settings, m.policy, m.guess = in, s, s.Restart, guesser{}
 	if rule, ok := s.Direction.(interface{ publishedRestart() Restart }); ok && m.policy == (Restart{}) {
 		m.policy = rule.publishedRestart()
@@ -29,14 +29,16 @@ func (m *ruleMethod) reset(in *space.Space, s *Settings, _ int) (width, share in
 	return 0, cachedEntries
 }
 
-func (m *ruleMethod) restart(next *course, fresh, afterFailure bool) (err error) {
+func (m *ruleMethod) regrade(*course) error { return nil }
+
+func (m *ruleMethod) restart(next *course, cause restartCause) (err error) {
 	in := m.space
-	if fresh || in.Preconditioner == nil {
+	if cause.unseen || in.Preconditioner == nil {
 		if m.newGradSq, err = in.ScaleGradient(); err != nil {
 			return err
 		}
 	}
-	if afterFailure {
+	if cause.failed {
 		m.guess = guesser{} // those steps led nowhere
 	}
 	var step float64
@@ -53,7 +55,7 @@ func (m *ruleMethod) restart(next *course, fresh, afterFailure bool) (err error)
 	if in.Preconditioner != nil {
 		next.scaledDirSq = m.theta * m.theta * m.gradSq
 	}
-	next.partner, next.search = in.At.Grad, conjugateSearch
+	next.partner, next.search = in.At.Least, conjugateSearch
 	return nil
 }
 
@@ -73,10 +75,10 @@ func (m *ruleMethod) advance(next *course, last *lastStep) (err error) {
 	state.GradDotY, state.YSq, state.DirDotY = sums.GradDotY, sums.YSq, sums.Slope-last.slope
 	state.Slope, state.PrevSlope, state.DirSq, state.Step = sums.Slope, last.slope, last.dirSq, last.length
 	state.F, state.PrevF, state.PrevTheta, state.Iteration = at.F, previous.F, m.theta, last.iteration
-	state.grad, state.prevGrad, state.dir = at.Grad, previous.Grad, in.Dir
+	state.grad, state.prevGrad, state.dir = at.Least, previous.Least, in.Dir
 	m.guess.observe(state)
 	m.cycle.observe(state, last.rounding)
-	if m.policy.due(m.cycle, state, in.Size()) {
+	if m.policy.due(m.cycle, state, in.Total) {
 		return nil
 	}
 
@@ -91,6 +93,6 @@ func (m *ruleMethod) advance(next *course, last *lastStep) (err error) {
 	if in.Preconditioner != nil {
 		next.scaledDirSq = max(0, state.dirSqOf(c))
 	}
-	next.partner, next.search = at.Grad, conjugateSearch
+	next.partner, next.search = at.Least, conjugateSearch
 	return nil
 }

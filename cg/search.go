@@ -9,20 +9,32 @@ import (
 	"github.com/nlcg/nlcg/linesearch"
 )
 
-// The solver's own searches: for a rule, for the default's first step, which
-// sets the scale of its matrix, and for its later ones.
+// An ownSearch is the solver's choice for a kind of direction, where slopes are
+// cheap and where they come from differences.
+type ownSearch struct {
+	bySlopes, byValues linesearch.LineSearch
+	bentCurvature      float64 // the share of its slope that a line may keep beyond a bend
+}
+
+// The searches for a rule, for the default's first step, which sets the scale of
+// its matrix, and for its later ones.
 var (
-	conjugateSearch   linesearch.LineSearch = linesearch.StrongWolfe{Curvature: 0.001}
-	firstSearch       linesearch.LineSearch = linesearch.StrongWolfe{Curvature: looseCurvature}
-	quasiNewtonSearch linesearch.LineSearch = linesearch.Wolfe{Curvature: 0.9}
+	conjugateSearch   = &ownSearch{linesearch.StrongWolfe{Curvature: 0.001}, conjugateValueSearch, looseCurvature}
+	firstSearch       = &ownSearch{linesearch.StrongWolfe{Curvature: looseCurvature}, quasiNewtonValueSearch, looseCurvature}
+	quasiNewtonSearch = &ownSearch{linesearch.Wolfe{Curvature: quasiNewtonCurvature}, quasiNewtonValueSearch, quasiNewtonCurvature}
 )
 
 const (
 	// looseCurvature is the share of its slope that a line may keep, where an exact
 	// step would not pay. On a parabola that gains nine tenths of the possible fall.
 	looseCurvature = 0.3
+	// quasiNewtonCurvature is the usual σ, which only keeps s·y positive.
+	quasiNewtonCurvature = 0.9
 	// sufficientDecrease is the usual δ of the Wolfe conditions.
 	sufficientDecrease = 1e-4
+	// leapShare is the least share of the fall that its slope predicts which a step
+	// must gain, unless it has climbed the far side of a valley. A parabola's best gains half.
+	leapShare = 0.1
 )
 
 // An outcome is how a search ended. After a success, the trial point is its step.
@@ -35,41 +47,101 @@ func (o outcome) succeeded() bool { return o.failure == nil }
 
 var (
 	errStalled = errors.New("its steps no longer lower f or the gradient")
+	errSpent   = errors.New("the direction promises no fall that values could show")
 	errBadStep = errors.New("the step is not positive, or leads where f or its gradient is not finite")
 )
 
 // search looks for a step along the current line.
 func (s *solver) search() outcome {
-	if s.judge.Stalled(s.iterations) {
+	if s.judge.Stalled() {
 		return outcome{linesearch.Point{Value: s.line.Value}, errStalled}
 	}
-	return s.line.search(s.settings.LineSearch)
+	if s.objective.Differenced() && s.settings.Direction == nil && s.judge.Spent(&s.line.Line) {
+		return outcome{linesearch.Point{Value: s.line.Value}, errSpent}
+	}
+	// A named search keeps its own conditions, except where the first trial is a blind guess.
+	l, set := &s.line, &s.settings
+	guarded := set.LineSearch == nil || s.iterations == 0 && set.FirstStep == 0
+	found := l.search(set.LineSearch, guarded)
+	if found.succeeded() && l.refutesCourse() {
+		_ = s.method.restart(&l.course, restartCause{refuted: true}) // no preconditioner is in play
+		l.begin(set.MaxStep)
+		found = l.search(set.LineSearch, guarded)
+	}
+	return found
 }
 
-// search runs the given search, or for nil the one that suits the direction.
-func (l *line) search(search linesearch.LineSearch) outcome {
-	if l.settles = search == nil; l.settles {
-		search = l.course.search
+func (l *line) refutesCourse() bool {
+	return l.course.limit > 0 && l.trialStep >= l.course.limit && l.space.Trial.Slope < looseCurvature*l.Slope
+}
+
+// search runs the given search, or for nil the one that suits the direction. If
+// guarded, it begins again nearer after each leap.
+func (l *line) search(search linesearch.LineSearch, guarded bool) outcome {
+	if l.searching, l.own, l.guarded = true, search == nil, guarded; l.own {
+		search = l.ownSearch()
 	}
-	found, err := search.Search((*phi)(l), l.start())
+	start := l.start()
+	found, err := search.Search((*phi)(l), start)
+	for l.leapt && l.halt == verdict.None {
+		start.Step, start.MaxStep, l.leapt, l.known = l.stepBeforeLeap(), l.trialStep/2, false, nothing
+		found, err = search.Search((*phi)(l), start)
+	}
 	settled := l.settled
-	l.settles, l.settled = false, false
-	if err == nil && l.halt == verdict.None {
-		err = l.complete(found.Step)
+	l.searching, l.guarded, l.byValues, l.settled, l.leapt = false, false, false, false, false
+	if settled {
+		found, err = linesearch.Point{Step: l.trialStep, Value: l.space.Trial.F}, nil
 	}
-	switch {
-	case l.halt != verdict.None:
+	if err == nil && l.halt == verdict.None {
+		err = l.complete(found)
+	}
+	if l.halt != verdict.None {
 		err = errInterrupted
-	case settled:
-		err = nil
 	}
 	return outcome{found, err}
 }
 
+func (l *line) ownSearch() linesearch.LineSearch {
+	const visible = 100 // times the noise, the fall that values can locate to a tenth of the step
+	if l.objective.Differenced() && -l.Step*l.Slope > visible*l.Noise {
+		l.byValues = l.space.Boxed
+		return l.course.search.byValues
+	}
+	return l.course.search.bySlopes
+}
+
+// trialLeaps reports that f has changed by far less than its slope predicted, though
+// the trial is on no rising wall. The step has then passed over whatever made that
+// slope, which may be the very valley that is sought.
+func (l *line) trialLeaps() bool {
+	const wall = 0.5 // of the first slope; a parabola that gained so little would have 0.8
+	before, after := l.chords()
+	least := -leapShare * before
+	return math.Abs(l.space.Trial.F-l.Value) < least && math.Abs(after) < -wall*before && leapShare*least > l.rounding()
+}
+
+// chords returns the gradient times the move to the trial point, at its two ends.
+func (l *line) chords() (before, after float64) {
+	trial := l.space.Trial
+	return l.trialStep*l.Slope + trial.Before, l.trialStep*trial.Slope + trial.After
+}
+
+// stepBeforeLeap returns where a parabola would make the change in f that the leap made.
+func (l *line) stepBeforeLeap() float64 {
+	const mostCut = 1e-4 // as the change may be small by chance
+	return max(2*math.Abs(l.space.Trial.F-l.Value)/-l.Slope, mostCut*l.trialStep)
+}
+
 // complete evaluates at the given step, unless that was the last trial.
-func (l *line) complete(step float64) error {
+func (l *line) complete(found linesearch.Point) error {
+	step := found.Step
 	if !scalar.Positive(step) {
 		return errBadStep
+	}
+	if step != l.trialStep && l.objective.Differenced() && found.Value == l.lowest.Value && step == l.lowest.Step {
+		l.space.Place(step) // no call need precede differences
+		l.space.SetValue(l.space.Trial, l.lowestSmooth)
+		l.trialStep, l.known = step, valueOnly
 	}
 	if step != l.trialStep || l.known != valueAndSlope {
 		_, _, _ = (*phi)(l).ValueSlope(step) // the line keeps the outcome
@@ -80,11 +152,33 @@ func (l *line) complete(step float64) error {
 	return nil
 }
 
-// trialIsGoodEnough reports whether the solver's own search should settle for the
-// trial, as it has sufficient decrease and more trials would not pay.
+// trialIsGoodEnough reports whether the search should settle for the trial,
+// as it has sufficient decrease and more trials would not pay.
 func (l *line) trialIsGoodEnough() bool {
+	if !l.searching {
+		return false
+	}
 	change, noise := l.space.Trial.F-l.Value, l.rounding()
-	return change < sufficientDecrease*l.trialStep*l.Slope-noise && (l.nearsEdge() || l.levelsOffCurve(change, noise))
+	if l.space.Trial.Bent && l.endsBentLine(change, noise) {
+		return true
+	}
+	return l.own && change < sufficientDecrease*l.trialStep*l.Slope-noise && (l.nearsEdge() || l.levelsOffCurve(change, noise))
+}
+
+// endsBentLine applies the Wolfe conditions to a trial beyond a bend. It serves for
+// any search, as a line with corners may have no point that meets stricter ones.
+func (l *line) endsBentLine(change, noise float64) bool {
+	before, after := l.chords()
+	if math.Abs(change) <= noise {
+		change = (before + after) / 2
+	}
+	return before < 0 && change <= sufficientDecrease*before && l.space.Trial.Slope >= l.course.search.bentCurvature*l.Slope
+}
+
+// valueEndsBentLine is endsBentLine for a trial whose slope is too dear to ask for.
+func (l *line) valueEndsBentLine() bool {
+	predicted, bent := l.space.Predict()
+	return bent && predicted < 0 && l.space.Trial.F-l.Value <= leapShare*predicted+l.Noise
 }
 
 // nearsEdge reports that f still falls towards where a trial has left the domain.

@@ -21,7 +21,9 @@ type Settings struct {
 	LineSearch linesearch.LineSearch
 
 	// A run has converged when the gradient's norm is at most GradTol, or at most
-	// RelGradTol times its norm at x0. If both are zero, GradTol is 1e-6.
+	// RelGradTol times its norm at x0. If both are zero, the verdict does not depend
+	// on units: the norm must be at most 1e-6 and no fall worth having may remain,
+	// or else the run ends with [PrecisionReached].
 	GradTol, RelGradTol float64
 	Norm                Norm
 
@@ -29,8 +31,8 @@ type Settings struct {
 	MaxEvaluations int // calls of FuncGrad or Func, never exceeded; 0 means no limit
 
 	// Memory is the number of pairs of vectors that the default direction keeps,
-	// at most 1,000. Zero means 10, but as few as 2 where 10 would pass 1 GiB,
-	// and up to 100 where they fit in 1 MiB. A named Direction ignores it.
+	// at most 1,000. Zero means 10, but as few as 2 where 10 would pass 1 GiB, and
+	// up to 50 while they fit in 1 MiB and stay useful. A named Direction ignores it.
 	Memory int
 
 	// Preconditioner approximates the inverse of the Hessian.
@@ -60,6 +62,14 @@ type Settings struct {
 
 	// Callback, if set, is called at the start and after each iteration.
 	Callback Callback
+
+	// ConcurrentCalls is the number of goroutines that share the calls of Func for
+	// a gradient by differences; 0 means 1. Above 1, Func must be safe for
+	// concurrent use. The result is the same for any number.
+	ConcurrentCalls int
+
+	// Reducer, if set, shards the run over processes.
+	Reducer Reducer
 }
 
 // A Norm measures the gradient.
@@ -98,6 +108,7 @@ func (s *Settings) checkNumbers() error {
 		validate.Range("NextStep", s.NextStep, AutoStep, UnitStep),
 		validate.Range("MaxStep", s.MaxStep, 0, math.Inf(1)),
 		validate.Range("Workers", s.Workers, 0, math.MaxInt),
+		validate.Range("ConcurrentCalls", s.ConcurrentCalls, 0, math.MaxInt),
 	)
 }
 
@@ -108,14 +119,11 @@ func (s *Settings) checkChoices() error {
 	case s.Direction == nil && s.NextStep != AutoStep:
 		return fmt.Errorf("NextStep is %d, but applies only to a named Direction", s.NextStep)
 	}
-	return cmp.Or(validate.Part("Direction", s.Direction), validate.Part("LineSearch", s.LineSearch))
+	return cmp.Or(validate.Part("Direction", s.Direction), validate.Part("LineSearch", s.LineSearch), validate.Part("Reducer", s.Reducer))
 }
 
 // fillDefaults replaces zero limits by their meaning.
 func (s *Settings) fillDefaults() {
-	if s.GradTol == 0 && s.RelGradTol == 0 {
-		s.GradTol = 1e-6
-	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 100_000)
 	s.MaxEvaluations = cmp.Or(s.MaxEvaluations, math.MaxInt)
 }

@@ -2,6 +2,7 @@ package cg
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -23,6 +24,7 @@ func (s *solver) iterate() ending {
 		if found := s.search(); found.succeeded() {
 			s.accept()
 			s.judge.SearchSucceeded()
+			s.next = advance
 		} else if end := s.recover(found); end.isSet() {
 			return end
 		}
@@ -47,30 +49,43 @@ type solver struct {
 
 // counts are the loop's own state.
 type counts struct {
-	iterations, restarts int
-	reported             int // iterates that the callback has seen
-	mustRestart          bool
+	iterations, restarts    int
+	reported                int // iterates that the callback has seen
+	sharpenedAt, verifiedAt int // the number of iterates when differences last were
+	next                    manoeuvre
 }
 
-func (s *solver) reset(ctx context.Context, p Problem, x0 []float64, settings *Settings) {
-	s.settings, s.counts = Settings{}, counts{mustRestart: true}
+// A manoeuvre is how the next direction is to be formed.
+type manoeuvre int
+
+const (
+	restart manoeuvre = iota // forgetting earlier directions
+	advance                  // from the step just accepted
+	regrade                  // as before, from a better gradient at the same point
+)
+
+// reset readies the parts for a run from x0.
+func (s *solver) reset(ctx context.Context, p *Problem, x0 []float64, settings *Settings, shape layout) {
+	s.settings, s.counts = Settings{}, counts{}
 	if settings != nil {
 		s.settings = *settings
 	}
 	set := &s.settings
 	set.fillDefaults()
-	s.judge = verdict.Judge{Tolerance: set.GradTol}
-
 	if s.method = &s.rule; set.Direction == nil {
 		s.method = &s.limited
 	}
-	width, share := s.method.reset(&s.space, set, len(x0))
-	s.space.Reset(x0, space.Options{
-		Euclidean: set.Norm == EuclideanNorm, Workers: set.Workers, Share: share, Width: width, Preconditioner: set.Preconditioner,
+	width, share := s.method.reset(&s.space, set, shape.sizes)
+	s.space.Reset(x0, &space.Options{
+		Euclidean: set.Norm == EuclideanNorm, Workers: set.Workers, Share: share, Width: width,
+		Preconditioner: set.Preconditioner, Box: shape.box, Boxed: shape.boxed, Total: shape.total,
 	})
-	s.objective.Reset(ctx, objective.Functions{FuncGrad: p.FuncGrad, Func: p.Func, Grad: p.Grad}, set.MaxEvaluations, s.space.At.X)
-	s.objective.Aim(set.GradTol, set.Norm == EuclideanNorm)
-	s.line.space, s.line.objective, s.line.judge = &s.space, &s.objective, &s.judge
+	s.objective.Reset(ctx, &objective.Options{
+		Functions: objective.Functions{FuncGrad: p.FuncGrad, Func: p.Func, Grad: p.Grad}, Box: shape.box,
+		Budget: set.MaxEvaluations, Goroutines: set.ConcurrentCalls, Euclidean: set.Norm == EuclideanNorm, Collective: set.Reducer != nil,
+	}, len(x0))
+	s.judge.Begin(verdict.Iterate{}, s.goal(), 0)
+	s.line.space, s.line.objective, s.line.judge, s.line.sharded = &s.space, &s.objective, &s.judge, set.Reducer != nil
 }
 
 // close stops the workers, and lets go of the caller's functions.
@@ -80,16 +95,36 @@ func (s *solver) close() {
 	s.settings = Settings{}
 }
 
-// solve evaluates the start and iterates. If coarse differences bring the run
-// to an end, it goes on with fine ones.
+// goal returns when the run has converged.
+func (s *solver) goal() verdict.Goal {
+	// A quasi-Newton step by differences is dear, and near a minimum gains much at once.
+	const defaultGradTol, patience, dearPatience = 1e-6, 10, 2
+	goal := verdict.Goal{GradTol: s.settings.GradTol, RelGradTol: s.settings.RelGradTol, Patience: patience}
+	if goal.Automatic = goal.GradTol == 0 && goal.RelGradTol == 0; goal.Automatic {
+		goal.GradTol = defaultGradTol
+	}
+	if s.objective.Differenced() && s.settings.Direction == nil {
+		goal.Patience = dearPatience
+	}
+	return goal
+}
+
+// solve evaluates the start and iterates.
 func (s *solver) solve() ending {
 	if end := s.begin(); end.isSet() {
 		return end
 	}
-	end := s.iterate()
-	if s.objective.Coarse() && (end.reason == verdict.Converged || end.reason == verdict.Differences) {
-		if end = s.refineDifferences(); !end.isSet() {
-			end = s.iterate()
+	return s.finish(s.iterate())
+}
+
+// finish shows the callback the point that the run returns. If the run was cut
+// short while it made sure of a passable point, that point stands.
+func (s *solver) finish(end ending) ending {
+	s.report()
+	switch end.reason {
+	case verdict.Iterations, verdict.Evaluations, verdict.SearchFailed, verdict.Differences, verdict.WrongGradient, verdict.Edge:
+		if s.judge.Passable(summary(s.space.At)) && !s.objective.Coarse() {
+			return ending{reason: verdict.Converged}
 		}
 	}
 	return end
@@ -98,49 +133,50 @@ func (s *solver) solve() ending {
 // begin evaluates x0 and sets the scales that depend on it.
 func (s *solver) begin() ending {
 	at, o := s.space.At, &s.objective
-	halt := o.Permit()
-	if halt == objective.None {
-		at.F, halt = o.Value(at.Grad, at.X)
+	end := s.evaluateCurrent()
+	if end.reason == verdict.BadStart && s.space.Boxed && s.space.OnBounds() {
+		s.space.LeaveBounds()
+		end = s.evaluateCurrent()
 	}
-	hasGradient := o.Joint() && o.Calls > 0
-	if halt == objective.None && scalar.Finite(at.F) {
-		at.Doubt, halt = o.Gradient(at.Grad, at.X, at.F)
-		hasGradient = halt == objective.None
+	if end.isSet() {
+		return end
 	}
-	if !hasGradient {
-		s.space.DropGradient()
+	s.judge.Begin(summary(at), s.goal(), at.Largest)
+	if o.Tolerance, o.Insists = s.judge.Tolerance, !s.judge.Automatic; s.judge.Automatic && !s.line.sharded {
+		o.RememberStart(at.Least)
 	}
-	s.space.Measure(at)
-	switch {
-	case halt != objective.None:
-		return halted(halt)
-	case !scalar.Finite(at.F):
-		return ending{verdict.BadStart, fmt.Errorf("f is %v at x0", at.F)}
-	case !scalar.Finite(at.Largest) || math.IsNaN(at.GradSq):
-		i, v := s.space.FaultyEntry()
-		return ending{verdict.BadStart, fmt.Errorf("gradient entry %d is %v at x0", i, v)}
-	}
-	s.judge.Begin(summary(at), s.settings.GradTol, s.settings.RelGradTol, at.Largest)
-	o.Aim(s.judge.Tolerance, s.space.Euclidean)
 	return ending{}
 }
 
-// refineDifferences switches to fine differences and takes the gradient again.
-func (s *solver) refineDifferences() ending {
-	s.objective.Refine()
-	s.space.TryAgain()
-	again := s.space.Trial
-	var halt objective.Halt
-	if again.Doubt, halt = s.objective.Gradient(again.Grad, again.X, again.F); halt != objective.None {
-		return halted(halt)
+// evaluateCurrent finds f and the gradient at the current point. What it cannot find is NaN.
+func (s *solver) evaluateCurrent() ending {
+	at, l := s.space.At, &s.line
+	halt := l.permit()
+	if halt == verdict.None {
+		halt = l.evaluate(at)
 	}
-	if s.space.Measure(again); !scalar.Finite(again.Norm) {
-		return ending{reason: verdict.Edge}
+	if halt != verdict.None {
+		at.F = math.NaN()
 	}
-	s.space.Accept()
-	s.judge.Reopen(s.iterations)
-	s.mustRestart = true
-	return ending{}
+	complete := halt == verdict.None && (scalar.Finite(at.F) || s.objective.Joint())
+	if complete {
+		halt = l.differentiate(at)
+	}
+	if !complete || halt != verdict.None {
+		s.space.DropGradient()
+	}
+	switch {
+	case halt != verdict.None:
+		return ending{reason: halt}
+	case !scalar.Finite(at.F):
+		return ending{verdict.BadStart, fmt.Errorf("f is %v at x0", at.F)}
+	case at.HasGradient():
+		return ending{}
+	}
+	if i, v := s.space.FaultyEntry(); i >= 0 {
+		return ending{verdict.BadStart, fmt.Errorf("gradient entry %d is %v at x0", i, v)}
+	}
+	return ending{verdict.BadStart, errors.New("another process's gradient is not finite at x0")}
 }
 
 func summary(p *space.Point) verdict.Iterate {
@@ -149,40 +185,56 @@ func summary(p *space.Point) verdict.Iterate {
 
 // test reports progress and decides whether the run is over.
 func (s *solver) test() ending {
-	stop, reason := s.report(), s.judge.Test(summary(s.space.At))
-	switch {
-	case stop && (reason != verdict.Converged || s.objective.Coarse()):
-		reason = verdict.Stopped
-	case reason == verdict.None && s.iterations >= s.settings.MaxIterations:
-		reason = verdict.Iterations
+	end := ending{reason: s.judge.Test(summary(s.space.At))}
+	if end.reason == verdict.Converged && !s.objective.Coarse() {
+		end = s.confirm()
 	}
-	return ending{reason: reason}
+	switch stop := s.agreeToStop(s.report()); {
+	case stop && (end.reason != verdict.Converged || s.objective.Coarse()):
+		return ending{reason: verdict.Stopped}
+	case end.reason == verdict.Converged && s.objective.Coarse():
+		end = s.confirm()
+	case end.reason == verdict.Differences:
+		end = s.concludeDifferences()
+	}
+	if !end.isSet() && s.iterations >= s.settings.MaxIterations {
+		end.reason = verdict.Iterations
+	}
+	return end
 }
 
 // turn chooses the next direction, and begins a line along it.
 func (s *solver) turn() ending {
 	l, next := &s.line, &s.line.course
-	if !s.mustRestart {
+	var err error
+	switch next.step = 0; s.next {
+	case advance:
 		last := &s.last
 		last.length, last.slope, last.dirSq, last.rounding, last.iteration = l.trialStep, l.Slope, l.DirSq, l.rounding(), s.iterations
-		next.step = 0
-		if err := s.method.advance(next, last); err != nil || next.descends() {
-			l.begin(s.settings.MaxStep)
-			return preconditionerFault(err)
+		err = s.method.advance(next, last)
+	case regrade:
+		err = s.method.regrade(next)
+	}
+	restarts := err == nil && !next.descends()
+	if restarts {
+		if s.iterations > 0 || s.judge.Failures() > 0 {
+			s.restarts++
 		}
+		err = s.method.restart(next, restartCause{s.next != advance, s.judge.Failures() > 0, false, s.objective.Curvature()})
 	}
-	if s.iterations > 0 || s.judge.Failures() > 0 {
-		s.restarts++
-	}
-	err := s.method.restart(next, s.mustRestart, s.judge.Failures() > 0)
 	l.begin(s.settings.MaxStep)
-	s.mustRestart, l.restarted = false, true
+	l.restarted = restarts
 	return preconditionerFault(err)
 }
 
 // accept makes the trial point current.
 func (s *solver) accept() {
+	from, to, l := s.space.At, s.space.Trial, &s.line
+	noise := l.rounding()
+	if s.objective.Differenced() {
+		noise = l.Noise // measured, where the other is a guess
+	}
+	s.judge.Step(&verdict.Step{From: summary(from), To: summary(to), Line: &l.Line, Length: l.trialStep, Slope: to.Slope, Noise: noise, Faults: l.faults})
 	s.space.Accept()
 	s.iterations++
-	s.judge.Step(summary(s.space.At), s.iterations, &s.line.Line, s.line.trialStep)
 }

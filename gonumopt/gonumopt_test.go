@@ -231,3 +231,41 @@ func TestVariantsFollowOurRules(t *testing.T) {
 		t.Errorf("a nil variant gave %v", err)
 	}
 }
+
+func TestDomains(t *testing.T) {
+	beyond := func(outside float64) optimize.Problem {
+		return optimize.Problem{
+			Func: func(x []float64) float64 {
+				if x[0] <= 99 {
+					return outside
+				}
+				return 100*x[0] - math.Log(x[0]-99)
+			},
+			Grad: func(grad, x []float64) {
+				if x[0] <= 99 {
+					t.Error("Grad is called outside the domain")
+				}
+				grad[0] = 100 - 1/(x[0]-99)
+			},
+		}
+	}
+	if r, err := optimize.Minimize(beyond(math.Inf(1)), []float64{105}, nil, &gonumopt.Method{}); err != nil || math.Abs(r.X[0]-99.01) > 1e-9 {
+		t.Errorf("x = %v, %v", r.X, err)
+	}
+	if _, err := optimize.Minimize(beyond(math.Inf(1)), []float64{0}, nil, &gonumopt.Method{}); !errors.As(err, new(optimize.ErrFunc)) || !errors.Is(err, cg.ErrNotFinite) {
+		t.Errorf("from outside: %v", err)
+	}
+	pit := beyond(math.Inf(-1))
+	pit.Func = func(x []float64) float64 { return math.Log(max(x[0]-99, 0)) + x[1]*x[1] }
+	pit.Grad = func(grad, x []float64) { grad[0], grad[1] = 1/(x[0]-99), 2*x[1] }
+	if r, err := optimize.Minimize(pit, []float64{105, 1}, nil, &gonumopt.Method{}); !errors.Is(err, cg.ErrUnbounded) || r.FuncEvaluations > 1000 {
+		t.Errorf("towards −Inf: %v after %d evaluations", err, r.FuncEvaluations)
+	}
+}
+
+func TestFaintValues(t *testing.T) {
+	faint := optimize.Problem{Func: func(x []float64) float64 { return 1e-7 * ((x[0]-1)*(x[0]-1) + (x[1]-2)*(x[1]-2)) }}
+	if r, err := optimize.Minimize(faint, []float64{0, 0}, nil, &gonumopt.Method{}); err != nil || !floats.EqualApprox(r.X, []float64{1, 2}, 1e-6) {
+		t.Errorf("x = %v, %v", r.X, err)
+	}
+}

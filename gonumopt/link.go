@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nlcg/nlcg/cg"
+	"github.com/nlcg/nlcg/internal/scalar"
 	"gonum.org/v1/gonum/optimize"
 )
 
@@ -13,11 +14,13 @@ type link struct {
 	result    <-chan optimize.Task
 	task      optimize.Task // at first, its Op says what is known at the start
 	hasGrad   bool
+	box       scalar.Box
 
-	started  bool
-	ended    bool   // whether gonum has ended the run
-	cancel   func() // stops the solver
-	reported int    // the last iteration sent
+	started      bool
+	hasFirstGrad bool   // whether the task already holds the gradient that is asked for next
+	ended        bool   // whether gonum has ended the run
+	reported     bool   // whether an iterate has been sent
+	cancel       func() // stops the solver
 }
 
 // exchange sends the task and waits for it to be carried out.
@@ -36,34 +39,43 @@ func (l *link) exchange(op optimize.Operation) {
 
 func (l *link) problem() cg.Problem {
 	if l.hasGrad {
-		return cg.Problem{FuncGrad: l.evaluate}
+		return cg.Problem{Func: l.value, Grad: l.gradient}
 	}
-	return cg.Problem{Func: func(x []float64) float64 { return l.evaluate(nil, x) }}
+	return cg.Problem{Func: l.value}
 }
 
-func (l *link) evaluate(grad, x []float64) float64 {
-	op := optimize.FuncEvaluation
-	if l.hasGrad {
-		op |= optimize.GradEvaluation
-	}
+func (l *link) value(x []float64) float64 {
+	var known optimize.Operation
 	if !l.started {
-		l.started, op = true, op&^l.task.Op
+		if l.started = true; slices.Equal(x, l.task.X) {
+			known = l.task.Op
+		}
 		l.task.Gradient = slices.Clone(l.task.Gradient) // it may be the caller's InitValues
 		if !l.hasGrad {
 			l.task.Gradient = nil // or gonum would judge convergence by it
 		}
 	}
-	if copy(l.task.X, x); op != optimize.NoOperation {
-		l.exchange(op)
+	l.hasFirstGrad = known&optimize.GradEvaluation != 0
+	if copy(l.task.X, x); known&optimize.FuncEvaluation == 0 {
+		l.exchange(optimize.FuncEvaluation)
 	}
-	copy(grad, l.task.Gradient)
 	return l.task.F
 }
 
+// gradient is called only after a finite value at the same x.
+func (l *link) gradient(grad, _ []float64) {
+	if !l.hasFirstGrad {
+		l.exchange(optimize.GradEvaluation)
+	}
+	copy(grad, l.task.Gradient)
+}
+
 // report sends an iterate.
-func (l *link) report(iteration int, f float64, x, grad []float64) {
-	l.reported, l.task.F = iteration, f
+func (l *link) report(f float64, x, grad []float64) {
+	l.task.F, l.reported = f, true
 	copy(l.task.X, x)
-	copy(l.task.Gradient, grad)
+	for i := range l.task.Gradient {
+		l.task.Gradient[i] = l.box.Subgradient(i, x[i], grad[i])
+	}
 	l.exchange(optimize.MajorIteration)
 }

@@ -8,9 +8,11 @@ package gonumopt
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/nlcg/nlcg/cg"
+	"github.com/nlcg/nlcg/internal/scalar"
 	"gonum.org/v1/gonum/optimize"
 )
 
@@ -21,11 +23,16 @@ import (
 // With no tolerance in Settings it behaves like gonum's own methods: it aims for
 // a gradient of 1e-12, so that a looser GradientThreshold decides, and reports
 // FunctionConvergence if rounding ends the run first. A problem without a
-// gradient gets finite differences and a tolerance of 1e-6.
+// gradient gets finite differences and the verdict of [cg.Minimize] with no
+// tolerance. Grad is called only after Func has returned a finite value there.
 type Method struct {
 	// Settings choose the direction, the search and so on. Here a zero
 	// MaxIterations means no limit.
 	Settings cg.Settings
+
+	// Lower, Upper and L1 are as in [cg.Problem]. With any of them, gonum is given
+	// F with the L1 term, and the least subgradient in place of the gradient.
+	Lower, Upper, L1 []float64
 
 	workspace cg.Workspace
 	hasGrad   bool
@@ -57,6 +64,7 @@ func (m *Method) Status() (optimize.Status, error) { return m.status, m.err }
 func (m *Method) Run(operation chan<- optimize.Task, result <-chan optimize.Task, tasks []optimize.Task) {
 	defer close(operation)
 	settings := m.Settings
+	settings.ConcurrentCalls = 0 // the link carries one call at a time
 	settings.MaxIterations = cmp.Or(settings.MaxIterations, math.MaxInt)
 	lenient := m.hasGrad && settings.GradTol == 0 && settings.RelGradTol == 0
 	if lenient {
@@ -65,17 +73,23 @@ func (m *Method) Run(operation chan<- optimize.Task, result <-chan optimize.Task
 
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	link := link{operation: operation, result: result, task: tasks[0], hasGrad: m.hasGrad, cancel: cancel, reported: -1}
+	link := link{operation: operation, result: result, task: tasks[0], hasGrad: m.hasGrad, cancel: cancel}
+	link.box = scalar.Box{Lower: m.Lower, Upper: m.Upper, L1: m.L1}
 	settings.Callback = func(p cg.Progress) (stop bool) {
-		link.report(p.Iterations, p.F, p.X, p.Grad)
+		link.report(p.F, p.X, p.Grad)
 		return m.Settings.Callback != nil && m.Settings.Callback(p) || link.ended
 	}
-	r, err := m.workspace.Minimize(ctx, link.problem(), tasks[0].X, &settings)
-	if r.Evaluations > 0 && r.Iterations > link.reported {
-		link.report(r.Iterations, r.F, r.X, r.Grad)
+	p := link.problem()
+	p.Lower, p.Upper, p.L1 = m.Lower, m.Upper, m.L1
+	r, err := m.workspace.Minimize(ctx, p, tasks[0].X, &settings)
+	if r.Evaluations > 0 && !link.reported {
+		if link.ended && math.IsNaN(r.F) { // gonum ended the run with the first value, which is sound
+			r.F = link.task.F
+		}
+		link.report(r.F, r.X, r.Grad)
 	}
 	if !link.ended {
-		m.status, m.err = translate(r.Status, err, lenient)
+		m.status, m.err = translate(r, err, lenient)
 		link.exchange(optimize.MethodDone)
 	}
 }
@@ -83,12 +97,17 @@ func (m *Method) Run(operation chan<- optimize.Task, result <-chan optimize.Task
 var stopped = optimize.NewStatus("Stopped", true, nil)
 
 // translate gives gonum's form of a run's end. Reaching a limit is no error there.
-func translate(status cg.Status, err error, lenient bool) (optimize.Status, error) {
-	switch {
+func translate(r cg.Result, err error, lenient bool) (optimize.Status, error) {
+	switch status := r.Status; {
 	case status == cg.Converged:
 		return optimize.GradientThreshold, nil
-	case status == cg.RoundingLimit && lenient:
+	case status == cg.PrecisionReached, status == cg.RoundingLimit && lenient:
 		return optimize.FunctionConvergence, nil
+	case status == cg.NotFinite && !scalar.Finite(r.F):
+		return optimize.Failure, fmt.Errorf("%w: %w", optimize.ErrFunc(r.F), err)
+	case status == cg.NotFinite && scalar.FirstNotFinite(r.Grad) >= 0:
+		i := scalar.FirstNotFinite(r.Grad)
+		return optimize.Failure, fmt.Errorf("%w: %w", optimize.ErrGrad{Grad: r.Grad[i], Index: i}, err)
 	case status == cg.Stopped:
 		return stopped, nil
 	case status == cg.IterationLimit:

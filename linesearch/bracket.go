@@ -46,7 +46,7 @@ func acceleration(trials, slowness, most int) float64 {
 // add narrows the bracket with the trial p.
 func (b *bracket) add(l *line, p Point, decreases bool) {
 	change, _ := l.change(b.lo, p)
-	movedLo := decreases && p.Slope < 0 && change <= 0
+	movedLo := decreases && p.Slope < 0 && change <= 0 || b.closed && p.repeats(b.lo)
 	if movedLo != b.movedLo {
 		b.movedLo, b.streak = movedLo, 0
 	}
@@ -119,7 +119,7 @@ func (b *bracket) extrapolate(l *line) float64 {
 	if t := l.extrapolate(b.previous, b.lo); t > step {
 		least := leastAdvance * gap
 		if b.streak >= trustedTrials {
-			least = gap
+			least = step // the model keeps falling short, so at least double
 		}
 		return min(max(t, step+least), mostGrowth*step)
 	}

@@ -8,6 +8,7 @@ package blocks
 
 import (
 	"runtime"
+	"slices"
 
 	"github.com/nlcg/nlcg/internal/vec"
 )
@@ -15,6 +16,14 @@ import (
 // Short blocks share work evenly and stay in the nearest cache. Long ones stream
 // better from main memory.
 const shortBlock, longBlock, longVector = 1024, 4096, 1 << 17
+
+// Filled returns a vector as long as any block, with v in every entry.
+func Filled(v float64) []float64 { return slices.Repeat([]float64{v}, longBlock) }
+
+var zeros [longBlock]float64
+
+// Zeros returns Filled(0), which must not be modified.
+func Zeros() []float64 { return zeros[:] }
 
 // A Pass is work that splits over ranges of elements.
 type Pass interface {
@@ -30,6 +39,7 @@ type Runner struct {
 	width          int
 	partial        []float64 // the totals of each block
 	crew
+	group
 }
 
 // Reset prepares for vectors of length n and passes with up to width totals.
@@ -39,7 +49,7 @@ func (r *Runner) Reset(n, width, workers, share int) {
 	if n >= longVector {
 		r.size = longBlock
 	}
-	if r.count = (n + r.size - 1) / r.size; r.Single() {
+	if r.count = (n + r.size - 1) / r.size; r.count == 1 {
 		return
 	}
 	r.partial = vec.Resize(r.partial, r.count*width)
@@ -51,14 +61,21 @@ func (r *Runner) Reset(n, width, workers, share int) {
 	}
 }
 
-// Single reports whether there is only one block. A caller can then save a few
+// Single reports whether there is only one block, on one process. A caller can then save a few
 // nanoseconds by calling a kernel itself, with the same result.
-func (r *Runner) Single() bool { return r.count == 1 }
+func (r *Runner) Single() bool { return r.count == 1 && r.reducer == nil }
 
 // Run runs pass and combines the blocks' totals: the first maxima of them by
 // taking the largest, and the rest by adding.
 func (r *Runner) Run(pass Pass, totals []float64, maxima int) {
-	if r.Single() {
+	if r.RunHere(pass, totals, maxima); r.reducer != nil {
+		r.Combine(totals, maxima)
+	}
+}
+
+// RunHere is Run for the totals of this process alone.
+func (r *Runner) RunHere(pass Pass, totals []float64, maxima int) {
+	if r.count == 1 {
 		pass.Block(0, r.n, totals)
 		return
 	}

@@ -84,10 +84,11 @@ func (r *Runner) runTogether() {
 func (r *Runner) help() {
 	defer r.exited.Done()
 	defer r.alive.Add(-1)
-	for busy := time.Now(); !r.stopping.Load(); {
+	const mostLooks = 1 << 14 // ends the watch even where the clock stands still, as in testing/synctest
+	for busy, looks := time.Now(), 0; !r.stopping.Load(); looks++ {
 		if r.claim(false) {
-			busy = time.Now()
-		} else if time.Since(busy) > linger {
+			busy, looks = time.Now(), 0
+		} else if looks > mostLooks || time.Since(busy) > linger {
 			return
 		}
 	}

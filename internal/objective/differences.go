@@ -2,137 +2,167 @@ package objective
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/nlcg/nlcg/internal/scalar"
 	"github.com/nlcg/nlcg/internal/vec"
 )
 
-// The steps, relative to a variable's scale, that balance truncation against
-// rounding in differences of second and of fourth order: ε^(1/3) and ε^(1/5).
-const secondOrderStep, fourthOrderStep = 6e-6, 7e-4
+// An order is a scheme of differences, by rising accuracy and cost.
+type order int
 
-// differences estimates gradients from values. A run begins with central
-// differences. Those can vanish through rounding or truncation alone, so it ends
-// with fine ones: of fourth order, and with an estimate of their error.
+const (
+	none     order = iota
+	forward        // n calls
+	central        // about 2n, which also measure the curvature and so choose the steps
+	verified       // about 4n, extrapolated to fourth order, with a measured error
+)
+
+// differences is the state of the gradients that come from values alone.
 type differences struct {
-	fine, euclidean bool
-	tolerance       float64
-	// least holds the smallest scale assumed for each variable. It starts at
-	// min(|x0ᵢ|, 1), and rises towards 1 if rounding swamps a difference.
-	least []float64
-	// grain is the lowest bit set in any value of the last gradient. It is far
-	// above ε|f| if f has cancelled or passed through float32. seen is the same for
-	// the gradient under way.
-	grain, seen float64
+	variables []variable
+	order     order   // of the last gradient
+	lastF     float64 // where it was taken
+	variation float64 // how much f is known to vary, beside its fall from the start
+	probers   []prober
+
+	// For the gradient under way:
+	before order   // of the one before
+	sameX  bool    // whether that was at the same point
+	noise  float64 // in f
+	signal float64 // how many times the noise a second difference should be
 }
 
-func (d *differences) reset(x0 []float64) {
-	d.fine, d.grain, d.least = false, 0, vec.Resize(d.least, len(x0))
-	for i, v := range x0 {
-		if d.least[i] = min(math.Abs(v), 1); d.least[i] < 1e-100 {
-			d.least[i] = 1
-		}
-	}
+// A variable holds what differences have shown of one variable.
+type variable struct {
+	step      float64 // for central differences
+	bend      float64 // the second derivative, with its sign
+	curvature float64 // its size, or the most that noise could hide
+	slope     float64 // the last
+	doubt     float64 // the error in the last slope
+	reach     float64 // how far its calls went
+	last      float64 // its value at the last gradient
+	stencil   stencil // the last
+	flat      bool    // whether f stays exactly the same on one side, however far
+	kinked    bool    // whether the slope jumps here
 }
 
-// Aim sets the tolerance that differences must resolve, and its norm.
-func (o *Objective) Aim(tolerance float64, euclidean bool) {
-	o.differences.tolerance, o.differences.euclidean = tolerance, euclidean
-}
-
-// Coarse reports whether gradients come from differences that Refine would improve.
-func (o *Objective) Coarse() bool { return o.Differenced() && !o.differences.fine }
-
-// Refine switches to fine differences.
-func (o *Objective) Refine() { o.differences.fine = true }
-
-// differenceGradient fills p.g and total.
-func (o *Objective) differenceGradient(grad, x []float64, f float64) (total float64, _ Halt) {
+func (o *Objective) resetDifferences(n int) {
 	d := &o.differences
-	total, d.seen = 0, math.Inf(1)
-	for i := range x {
-		slope, doubt, end := o.partial(x, f, i)
-		if end != None {
-			return 0, end
+	if cap(d.variables) < n {
+		d.variables = make([]variable, n)
+	}
+	d.variables, d.order, o.curvature = d.variables[:n], none, vec.Resize(o.curvature, n)
+	d.variation = 0
+	clear(d.variables)
+}
+
+// Coarse reports whether gradients come from differences whose error is not measured.
+func (o *Objective) Coarse() bool { return o.Differenced() && o.differences.order < verified }
+
+// Sharpen measures the noise at x, and takes the gradient again by the next better scheme.
+func (o *Objective) Sharpen(grad, x []float64, f float64) (doubt float64, _ Halt) {
+	if halt := o.measureNoise(x, f); halt != None {
+		return 0, halt
+	}
+	return o.takeGradient(grad, x, f, min(max(o.differences.order+1, central), verified))
+}
+
+// Verify takes the gradient at x again by the best scheme, building on the last
+// one if that was at the same point.
+func (o *Objective) Verify(grad, x []float64, f float64) (doubt float64, _ Halt) {
+	d := &o.differences
+	d.sameX = d.order != none
+	for i := range d.variables {
+		d.sameX = d.sameX && d.variables[i].last == x[i]
+	}
+	defer func() { d.sameX = false }()
+	return o.takeGradient(grad, x, f, verified)
+}
+
+func (o *Objective) differenceGradient(grad, x []float64, f float64) (doubt float64, _ Halt) {
+	switch {
+	case o.differences.order == none:
+		o.noise.first = f
+	case o.differences.order == verified && o.Insists:
+		return o.takeGradient(grad, x, f, verified)
+	case o.forwardServes(x, f):
+		return o.takeGradient(grad, x, f, forward)
+	}
+	return o.takeGradient(grad, x, f, central)
+}
+
+// forwardServes reports whether the error of forward differences, over the step
+// just taken, would be small beside the change in f.
+func (o *Objective) forwardServes(x []float64, f float64) bool {
+	const margin = 300 // the next change may be a hundred times less
+	noise, sum := o.noise.near(f), 0.0
+	for i, v := range o.differences.variables {
+		if !v.flat {
+			sum += (x[i] - v.last) * v.curvature * (x[i] - v.last)
 		}
-		if grad[i] = slope; !d.euclidean {
-			total = max(total, doubt)
+	}
+	return margin*2*math.Sqrt(noise)*math.Sqrt(sum) < math.Abs(f-o.differences.lastF)
+}
+
+// takeGradient returns the norm of the gradient's error, if the scheme measures it.
+func (o *Objective) takeGradient(grad, x []float64, f float64, scheme order) (doubt float64, _ Halt) {
+	d := &o.differences
+	d.before = d.order
+	d.order, d.lastF, d.noise = scheme, f, o.noise.near(f)
+	d.signal = signalFor(max(math.Abs(o.noise.first-f), d.variation) / d.noise)
+	if halt := o.probeAll(grad, x, f); halt != None {
+		d.order = d.before
+		return 0, halt
+	}
+	for i := range d.variables {
+		v := &d.variables[i]
+		if v.last, v.slope = x[i], grad[i]; scheme < verified {
+			continue
+		}
+		// Only as much of the error counts as could free a variable from its bound.
+		size := func(slope float64) float64 { return math.Abs(o.Subgradient(i, x[i], slope)) }
+		if own := max(size(grad[i]+v.doubt), size(grad[i]-v.doubt)) - size(grad[i]); o.Euclidean {
+			doubt = math.Hypot(doubt, own)
 		} else {
-			total = math.Hypot(total, doubt)
+			doubt = max(doubt, own)
 		}
 	}
-	if scalar.Finite(d.seen) {
-		d.grain = d.seen
-	}
-	return total, None
+	return doubt, None
 }
 
-// partial estimates ∂f/∂xᵢ, retrying if the step proves too short or leaves the domain.
-func (o *Objective) partial(x []float64, f float64, i int) (slope, doubt float64, end Halt) {
-	const attempts = 12
-	least, shrink := &o.differences.least[i], 1.0
-	noise := max(scalar.Epsilon*math.Abs(f), o.differences.grain)
-	for range attempts {
-		scale := max(math.Abs(x[i]), *least)
-		h := secondOrderStep * scale * shrink
-		if o.differences.fine {
-			// Lengthen the step only as far as rounding requires.
-			h = min(max(h, 30*noise/o.differences.tolerance*shrink), fourthOrderStep*scale*shrink)
-			slope, doubt, end = o.extrapolatedDifference(x, f, i, h)
-			doubt += noise / h
-		} else {
-			slope, end = o.centralDifference(x, f, i, h)
-		}
-		switch {
-		case end != None:
-			return 0, 0, end
-		case !scalar.Finite(slope + doubt):
-			slope, shrink = math.NaN(), shrink/10
-		case shrink == 1 && scale < 1 && noise/h > max(o.differences.tolerance/10, 1e-4*math.Abs(slope)):
-			*least = min(1000*scale, 1)
-		default:
-			return slope, doubt, None
-		}
+// signalFor balances rounding against truncation in a central difference, for an f
+// that varies by the given multiple of its noise. The limits keep two digits of the
+// curvature, and match the usual step of ε^⅓ in double precision.
+func signalFor(variation float64) float64 {
+	const least, most = 300, 1e5
+	if signal := math.Cbrt(variation); signal > least {
+		return min(signal, most)
 	}
-	return slope, doubt, None
+	return least
 }
 
-// extrapolatedDifference applies Richardson's extrapolation to the central
-// differences at h and 2h. The same from 2h and 4h has 16 times the truncation
-// error, which gives the doubt.
-func (o *Objective) extrapolatedDifference(x []float64, f float64, i int, h float64) (slope, doubt float64, end Halt) {
-	var d [3]float64
-	for k := range d {
-		if d[k], end = o.centralDifference(x, f, i, math.Ldexp(h, k)); end != None {
-			return 0, 0, end
+// Smooth reports whether the last gradient, which must be verified, met no kink.
+func (o *Objective) Smooth() bool {
+	for i := range o.differences.variables {
+		if o.differences.variables[i].kinked {
+			return false
 		}
 	}
-	near, far := (4*d[0]-d[1])/3, (4*d[1]-d[2])/3
-	return near, math.Abs(near-far) / 4, None
+	return true
 }
 
-func (o *Objective) centralDifference(x []float64, f float64, i int, h float64) (float64, Halt) {
-	centre := x[i]
-	defer func() { x[i] = centre }()
-	xs, fs := [2]float64{centre + h, centre - h}, [2]float64{}
-	for k := range xs {
-		end := o.Permit()
-		if x[i] = xs[k]; end == None {
-			fs[k], end = o.Value(nil, x)
-		}
-		if end != None {
-			return 0, end
-		}
-		if fs[k] != f && scalar.Positive(math.Abs(fs[k])) {
-			o.differences.seen = min(o.differences.seen, lowestBit(fs[k]))
+// Prospect returns the fall that the measured curvatures predict from moving each
+// variable alone, and the least fall that rounding in f and in x lets one see.
+func (o *Objective) Prospect(grad, x []float64, f float64) (fall, noise float64) {
+	noise = o.noise.near(f)
+	for i := range o.differences.variables {
+		c := o.differences.variables[i].curvature
+		slope, grain := math.Abs(o.Subgradient(i, x[i], grad[i])), scalar.Ulp(x[i])
+		if !o.differences.variables[i].flat && slope != 0 {
+			room := math.Abs(o.Clamp(i, x[i]-math.Copysign(math.Inf(1), o.Subgradient(i, x[i], grad[i]))) - x[i])
+			fall += slope * min(slope/c/2, room)
+			noise += (slope + c*grain) * grain
 		}
 	}
-	return (fs[0] - fs[1]) / (xs[0] - xs[1]), None
-}
-
-// lowestBit returns the largest power of two that divides v.
-func lowestBit(v float64) float64 {
-	fraction, exponent := math.Frexp(math.Abs(v))
-	return math.Ldexp(1, exponent-53+bits.TrailingZeros64(uint64(fraction*(1<<53))))
+	return fall, noise
 }

@@ -5,7 +5,6 @@ package objective
 
 import (
 	"context"
-	"math"
 
 	"github.com/nlcg/nlcg/internal/scalar"
 )
@@ -27,48 +26,71 @@ const (
 	Cancelled      // the context has ended
 )
 
-// An Objective is ready after Reset.
-type Objective struct {
-	Calls int     // of FuncGrad or Func
-	Noise float64 // the rounding error measured in f, or 0
-
-	functions   Functions
-	ctx         context.Context // nil if it never ends
-	budget      int
-	differences differences
+// Options say what the calls must keep to.
+type Options struct {
+	Functions
+	scalar.Box
+	// Collective means that all processes must make each call, so one whose context
+	// has ended makes it too, and halts after.
+	Collective bool
+	Budget     int
+	Goroutines int  // that share the calls for a gradient by differences
+	Euclidean  bool // whether a gradient's error is measured so, or by its largest entry
 }
 
-// Reset begins a run from x0.
-func (o *Objective) Reset(ctx context.Context, f Functions, budget int, x0 []float64) {
+// An Objective is ready after Reset.
+type Objective struct {
+	Options
+	Calls     int     // of FuncGrad or Func
+	Tolerance float64 // that differences should resolve in the gradient
+	Insists   bool    // whether the run fails if they do not
+
+	ctx         context.Context // nil if it never ends
+	noise       noise
+	differences differences
+	curvature   []float64 // along each variable, where it has been measured
+	firstSlopes []float64 // the gradient's entries at the start, for Audit
+}
+
+// Reset begins a run in n variables.
+func (o *Objective) Reset(ctx context.Context, options *Options, n int) {
+	o.Attach(ctx, options)
+	o.Calls, o.noise, o.curvature, o.firstSlopes = 0, noise{}, o.curvature[:0], o.firstSlopes[:0]
+	if o.differences.variables = o.differences.variables[:0]; o.Differenced() {
+		o.resetDifferences(n)
+	}
+}
+
+// Attach sets the context and the options, and keeps what has been learned.
+func (o *Objective) Attach(ctx context.Context, options *Options) {
 	if ctx == context.Background() {
 		ctx = nil // saves a call for each evaluation
 	}
-	o.Calls, o.Noise, o.functions, o.ctx, o.budget = 0, 0, f, ctx, budget
-	if o.Differenced() {
-		o.differences.reset(x0)
-	}
+	o.ctx, o.Options = ctx, *options
 }
 
 // Close lets go of the caller's functions and context.
-func (o *Objective) Close() { o.functions, o.ctx = Functions{}, nil }
+func (o *Objective) Close() { o.Options, o.ctx = Options{}, nil }
+
+// Curvature returns the curvature along each variable if it has been measured, with
+// 0 where it is unknown.
+func (o *Objective) Curvature() []float64 { return o.curvature }
 
 // Differenced reports whether gradients come from finite differences.
-func (o *Objective) Differenced() bool { return o.functions.FuncGrad == nil && o.functions.Grad == nil }
+func (o *Objective) Differenced() bool { return o.FuncGrad == nil && o.Grad == nil }
 
 // Joint reports whether each value comes with its gradient.
-func (o *Objective) Joint() bool { return o.functions.FuncGrad != nil }
-
-// Rounding returns the error assumed in a value f.
-func (o *Objective) Rounding(f float64) float64 {
-	return max(o.Noise, scalar.RelativeNoise*math.Abs(f))
-}
+func (o *Objective) Joint() bool { return o.FuncGrad != nil }
 
 // Permit checks the context and the budget.
 func (o *Objective) Permit() Halt {
-	if halt := o.watch(); halt != None || o.Calls < o.budget {
-		return halt
+	switch {
+	case !o.Collective && o.watch() != None:
+		return Cancelled
+	case o.Calls >= o.Budget:
+		return Exhausted
 	}
-	return Exhausted
+	return None
 }
 
 func (o *Objective) watch() Halt {
@@ -84,9 +106,9 @@ func (o *Objective) Value(grad, x []float64) (f float64, _ Halt) {
 	o.Calls++
 	n := len(x)
 	if o.Joint() {
-		f = o.functions.FuncGrad(grad[:n:n], x[:n:n])
+		f = o.FuncGrad(grad[:n:n], x[:n:n])
 	} else {
-		f = o.functions.Func(x[:n:n])
+		f = o.Func(x[:n:n])
 	}
 	return f, o.watch()
 }
@@ -101,6 +123,6 @@ func (o *Objective) Gradient(grad, x []float64, f float64) (doubt float64, _ Hal
 		return o.differenceGradient(grad, x, f)
 	}
 	n := len(x)
-	o.functions.Grad(grad[:n:n], x[:n:n])
+	o.Grad(grad[:n:n], x[:n:n])
 	return 0, o.watch()
 }

@@ -2,60 +2,69 @@ package quasinewton
 
 import "github.com/nlcg/nlcg/internal/vec"
 
-// A Target receives Dir = −H·Grad and Trial = X + Dir.
-type Target struct{ Dir, Trial, X, Grad []float64 }
+// A Target receives Dir = −H·Grad.
+type Target struct {
+	Dir, Grad []float64
+	Spare     []float64 // for a preconditioner to use
+	Finisher
+}
+
+// A Finisher completes a direction, block by block, while that is still in cache.
+type Finisher interface {
+	// Finish negates entries lo to hi−1 of the direction, and sets its totals.
+	Finish(lo, hi int, totals []float64)
+}
+
+// finishTotals is the number of totals that a Finisher sets.
+const finishTotals = 3
 
 // A Preconditioner sets dst = Pv and returns v·Pv.
 type Preconditioner interface {
 	Precondition(dst, v []float64) (float64, error)
 }
 
-// Direction fills t, whose gradient must be that of the last recorded step, and
-// returns g·d, d·d and x·x. A multiple of p, unless p is nil, stands in for the
+// Direction fills t, whose gradient must be that of the last Record or Regrade, and
+// returns the finisher's totals. A multiple of p, unless p is nil, stands in for the
 // store's own initial matrix; the store must not then be empty.
-func (m *Store) Direction(t *Target, p Preconditioner) (gd, dd, xx float64, err error) {
-	m.next = *t
+func (m *Store) Direction(t *Target, p Preconditioner) (totals []float64, err error) {
+	m.next.Dir, m.next.Grad, m.next.Spare, m.next.Finisher = t.Dir, t.Grad, t.Spare, t.Finisher
 	m.firstLoop()
 	yr := m.totals[:m.count]
 	if p == nil {
 		m.runner.Run((*middlePass)(m), yr, 0)
 		m.pending = false
 	} else if err := m.middleWith(p, yr); err != nil {
-		return 0, 0, 0, err
+		return nil, err
 	}
 	m.secondLoop(yr)
-	totals := m.totals[:3]
+	totals = m.totals[:finishTotals]
 	m.runner.Run((*lastPass)(m), totals, 0)
-	return totals[0], totals[1], totals[2], nil
+	return totals, nil
 }
 
 // firstLoop finds the weights of r = g − Σaᵢyᵢ, from the latest pair back.
 func (m *Store) firstLoop() {
 	a := m.first[:m.count]
-	for age := range a {
-		a[age] = m.sg[m.slot(age)]
-	}
-	for age := range a {
-		slot, rest := m.slot(age), a[age+1:]
-		weight := a[age] * (1 / m.curvature[slot]) // the division need not wait for a
-		a[age], m.weights[slot] = weight, -weight
-		for k, sy := range m.older(slot, len(rest)) {
-			rest[k] -= weight * sy
+	copy(a, m.sg)
+	for pair := len(a) - 1; pair >= 0; pair-- {
+		products := m.products(pair)
+		weight := a[pair] * (1 / products[pair]) // the division need not wait for a
+		a[pair], m.weights[pair] = weight, -weight
+		for older := pair - 1; older >= 0; older-- { // the weight needed next comes first
+			a[older] -= weight * products[older]
 		}
 	}
 }
 
 // secondLoop finds the weights of Hg = r + Σcᵢsᵢ, from the oldest pair on.
 func (m *Store) secondLoop(yr []float64) {
-	c := m.second[:m.count]
-	for age := len(c) - 1; age >= 0; age-- {
-		slot, rest := m.slot(age), c[age+1:]
-		sum, older := yr[slot], m.older(slot, len(rest))
-		for k := len(rest) - 1; k >= 0; k-- { // the weight found last is needed last
-			sum += rest[k] * older[k]
+	c := m.weights[:m.count]
+	for pair := range c {
+		sum, products := yr[pair], m.products(pair)
+		for older, weight := range c[:pair] {
+			sum += weight * products[older]
 		}
-		c[age] = m.first[age] - sum*(1/m.curvature[slot])
-		m.weights[slot] = c[age]
+		c[pair] = m.first[pair] - sum*(1/products[pair])
 	}
 }
 
@@ -63,7 +72,7 @@ func (m *Store) secondLoop(yr []float64) {
 func (m *Store) reduce(lo, hi int) []float64 {
 	r := m.next.Dir[lo:hi]
 	copy(r, m.next.Grad[lo:])
-	vec.Combine(r, m.y[lo:], m.stride, m.weights[:m.count])
+	m.combine(r, m.y, lo)
 	return r
 }
 
@@ -75,18 +84,18 @@ func (p *middlePass) Block(lo, hi int, yr []float64) {
 	m := (*Store)(p)
 	r, b := m.reduce(lo, hi), m.diagonal[lo:]
 	weight, shift := m.divisor()
-	if m.pending {
-		vec.Rescale(r, b, m.LastStep()[lo:], m.row(m.y, m.newest)[lo:], m.update.keep, m.update.add, m.update.remove, weight, shift)
+	if u := &m.update; m.pending {
+		vec.Rescale(r, b, m.LastStep()[lo:], m.row(m.y, m.count-1)[lo:], u.keep, u.add, u.remove, weight, shift)
 	} else {
 		vec.Rescale(r, b, r, r, 1, 0, 0, weight, shift)
 	}
-	vec.Dots(yr, m.y[lo:], m.stride, r)
+	m.dots(yr, m.y, lo, r)
 }
 
 // middleWith does the middle pass's work with the initial matrix (s·y/y·Py)P.
 func (m *Store) middleWith(p Preconditioner, yr []float64) error {
-	spare := m.next.Trial
-	ypy, err := p.Precondition(spare, m.row(m.y, m.newest))
+	spare := m.next.Spare
+	ypy, err := p.Precondition(spare, m.row(m.y, m.count-1))
 	if err != nil {
 		return err
 	}
@@ -95,17 +104,22 @@ func (m *Store) middleWith(p Preconditioner, yr []float64) error {
 		return err
 	}
 	clear(r)
-	vec.Step(r, r, spare, m.curvature[m.newest]/ypy)
-	vec.Dots(yr, m.y, m.stride, r)
+	vec.Step(r, r, spare, m.curvature(m.count-1)/ypy)
+	m.runner.Run((*changesPass)(m), yr, 0)
 	return nil
 }
 
-// lastPass completes the direction and forms the first trial point.
+// changesPass multiplies every y by the direction so far.
+type changesPass Store
+
+func (m *changesPass) Block(lo, hi int, yr []float64) {
+	(*Store)(m).dots(yr, m.y, lo, m.next.Dir[lo:hi])
+}
+
+// lastPass completes the direction.
 type lastPass Store
 
 func (m *lastPass) Block(lo, hi int, t []float64) {
-	next := &m.next
-	d := next.Dir[lo:hi]
-	vec.Combine(d, m.s[lo:], m.stride, m.weights[:m.count])
-	t[0], t[1], t[2] = vec.Turn(d, next.Trial[lo:], next.X[lo:], next.Grad[lo:], d, d, d, 1, 0, 0, 1)
+	(*Store)(m).combine(m.next.Dir[lo:hi], m.s, lo)
+	m.next.Finish(lo, hi, t)
 }

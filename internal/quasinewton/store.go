@@ -11,24 +11,25 @@ import (
 	"github.com/nlcg/nlcg/internal/vec"
 )
 
-// A Store holds the latest steps s and gradient changes y, in a ring, and the
-// diagonal from which H is built.
+// A Store holds the latest steps s and gradient changes y, in a ring of slots, and
+// the diagonal from which H is built. Pairs are numbered from the oldest.
 type Store struct {
+	// Fixed keeps every pair that fits, whatever its worth.
+	Fixed bool
+
 	runner *blocks.Runner
 
-	n, stride    int
-	slots, count int
-	newest       int       // the slot of the latest pair
-	memory       []float64 // backs every slice below
+	n, stride     int
+	slots         int
+	oldest, count int       // the slot of pair 0, and the number of pairs
+	memory        []float64 // backs every slice below
 
-	s, y      []float64 // a row for each slot
-	curvature []float64 // s·y, by slot
-	cross     []float64 // for each slot, its y times the s of older pairs, latest first
-	sg        []float64 // s·g, by slot
-	weights   []float64 // of the rows in the next pass, by slot
-	first     []float64 // the first loop's coefficients, by age
-	second    []float64 // the second loop's coefficients, by age
-	totals    []float64
+	s, y    []float64 // a row for each slot
+	cross   []float64 // for each slot, its y times the s of the pairs up to its own, which comes last
+	sg      []float64 // s·g, by pair
+	first   []float64 // the weights that the first loop finds, by pair
+	weights []float64 // of the rows in the next pass, by pair
+	totals  []float64
 
 	initial
 	step  Step   // the step being recorded
@@ -36,39 +37,46 @@ type Store struct {
 	next  Target // where the direction is being formed
 }
 
-// DefaultPairs returns the number of pairs to keep for n variables: 10, fewer
-// where they would pass 1 GiB, and more where they fit in 1 MiB of cache.
+const (
+	// usualPairs is what a run keeps while f is far from quadratic, or memory is slow.
+	usualPairs = 10
+	// mostPairs is where the solver's own time would pass that of a plain L-BFGS.
+	mostPairs = 50
+)
+
+// DefaultPairs returns the most pairs to keep for n variables: the usual number,
+// fewer where they would pass 1 GiB, and more where they fit in 1 MiB of cache.
 func DefaultPairs(n int) int {
-	const pairBytes = 16
-	if cached := (1 << 20) / pairBytes / n; cached > 10 {
-		return max(10, min(cached, 2*n, 100))
+	const pairBytes, perVariable = 16, 5 // pairs older than a few sweeps of the space are stale
+	if cached := (1 << 20) / pairBytes / n; cached > usualPairs {
+		return max(usualPairs, min(cached, perVariable*n, mostPairs))
 	}
-	return max(2, min(10, (1<<30)/pairBytes/n))
+	return max(2, min(usualPairs, (1<<30)/pairBytes/n))
 }
 
 // Width returns the most totals that a pass needs with the given number of pairs.
-func Width(pairs int) int { return pairTotals + pairs }
+func Width(pairs int) int { return pairTotals + 2*pairs }
 
-// Reset sizes the store. Call [Store.Forget] next.
-func (m *Store) Reset(runner *blocks.Runner, n, pairs int) {
+// Reset sizes the store for n variables, out of total on all processes.
+func (m *Store) Reset(runner *blocks.Runner, n, total, pairs int) {
 	// An odd number of cache lines apart, rows do not compete for cache sets.
 	stride := 8 * ((n+7)/8 | 1)
-	size := 2*pairs*stride + n + pairs*(pairs+5) + Width(pairs)
-	free := vec.Resize(m.memory, size)
+	free := vec.Resize(m.memory, 2*pairs*stride+n+pairs*(pairs+3)+Width(pairs))
 	*m = Store{runner: runner, n: n, stride: stride, slots: pairs, memory: free}
 	take := func(k int) (part []float64) {
 		part, free = free[:k:k], free[k:]
 		return part
 	}
 	m.s, m.y, m.diagonal, m.cross = take(pairs*stride), take(pairs*stride), take(n), take(pairs*pairs)
-	m.curvature, m.sg, m.weights, m.first, m.second = take(pairs), take(pairs), take(pairs), take(pairs), take(pairs)
-	m.totals = take(Width(pairs))
+	m.sg, m.first, m.weights, m.totals = take(pairs), take(pairs), take(pairs), take(Width(pairs))
+	m.spans = pairs >= total
 }
 
-// Forget drops every pair and returns the diagonal to the identity.
+// Forget drops every pair and returns the diagonal to the identity. It must come
+// before the first direction.
 func (m *Store) Forget() {
-	m.count, m.newest = 0, -1
-	m.initial = initial{diagonal: m.diagonal}
+	m.oldest, m.count = 0, 0
+	m.initial = initial{diagonal: m.diagonal, spans: m.spans}
 	for i := range m.diagonal {
 		m.diagonal[i] = 1
 	}
@@ -82,18 +90,41 @@ func (m *Store) LastStep() []float64 {
 	if m.Empty() {
 		return nil
 	}
-	return m.row(m.s, m.newest)
+	return m.row(m.s, m.count-1)
 }
 
-func (m *Store) row(rows []float64, slot int) []float64 { return rows[slot*m.stride:][:m.n] }
-
-// slot returns where the pair of the given age is kept; the latest has age 0.
-func (m *Store) slot(age int) int {
-	if age > m.newest {
-		return m.newest - age + m.slots
+func (m *Store) slot(pair int) int {
+	if slot := m.oldest + pair; slot < m.slots {
+		return slot
 	}
-	return m.newest - age
+	return m.oldest + pair - m.slots
 }
 
-// older returns the products of y in a slot with the s of count older pairs.
-func (m *Store) older(slot, count int) []float64 { return m.cross[slot*m.slots:][:count] }
+func (m *Store) row(rows []float64, pair int) []float64 { return rows[m.slot(pair)*m.stride:][:m.n] }
+
+// products returns a pair's y times the s of pair 0, 1, … up to its own.
+func (m *Store) products(pair int) []float64 {
+	end := (m.slot(pair) + 1) * m.slots
+	return m.cross[end-pair-1 : end]
+}
+
+// curvature returns a pair's s·y.
+func (m *Store) curvature(pair int) float64 { return m.cross[(m.slot(pair)+1)*m.slots-1] }
+
+// dots multiplies v by the row of each pair, from entry lo on.
+func (m *Store) dots(out, rows []float64, lo int, v []float64) {
+	unwrapped := min(m.count, m.slots-m.oldest)
+	vec.Dots(out[:unwrapped], rows[m.oldest*m.stride+lo:], m.stride, v)
+	if unwrapped < m.count {
+		vec.Dots(out[unwrapped:m.count], rows[lo:], m.stride, v)
+	}
+}
+
+// combine adds to v the row of each pair, from entry lo on, times its weight.
+func (m *Store) combine(v, rows []float64, lo int) {
+	unwrapped := min(m.count, m.slots-m.oldest)
+	vec.Combine(v, rows[m.oldest*m.stride+lo:], m.stride, m.weights[:unwrapped])
+	if unwrapped < m.count {
+		vec.Combine(v, rows[lo:], m.stride, m.weights[unwrapped:m.count])
+	}
+}

@@ -11,6 +11,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+type negate []float64
+
+func (d negate) Finish(lo, hi int, _ []float64) { floats.Scale(-1, d[lo:hi]) }
+
 // walk takes damped steps along the store's directions on Σwᵢ(xᵢ²/2 + quartic·xᵢ⁴),
 // and calls check with each gradient and the direction formed from it.
 func walk(t *testing.T, n, pairs int, quartic float64, check func(m *Store, g, d []float64)) {
@@ -28,12 +32,14 @@ func walk(t *testing.T, n, pairs int, quartic float64, check func(m *Store, g, d
 	var runner blocks.Runner
 	var m Store
 	runner.Reset(n, Width(pairs), 1, n)
-	m.Reset(&runner, n, pairs)
+	m.Reset(&runner, n, n, pairs)
 	m.Forget()
 	f, g := evaluate()
 	for k := range 3 * pairs {
-		step, trial := Step{Dir: d, PrevGrad: g, Length: 0.4, Noise: 1e-13 * f}, make([]float64, n)
-		step.PrevSlope, _, _, _ = m.Direction(&Target{Dir: d, Trial: trial, X: x, Grad: g}, nil)
+		if _, err := m.Direction(&Target{Dir: d, Grad: g, Finisher: negate(d)}, nil); err != nil {
+			t.Fatal(err)
+		}
+		step := Step{Dir: d, PrevGrad: g, Length: 0.4, PrevSlope: floats.Dot(g, d), Noise: 1e-13 * f}
 		check(&m, g, d)
 		floats.AddScaled(x, step.Length, d)
 		step.Decrease = f
@@ -55,8 +61,8 @@ func dense(m *Store) *mat.Dense {
 	for i, b := range m.diagonal {
 		h.Set(i, i, 1/(weight*b+shift))
 	}
-	for age := m.count - 1; age >= 0; age-- {
-		s, y := mat.NewVecDense(m.n, m.row(m.s, m.slot(age))), mat.NewVecDense(m.n, m.row(m.y, m.slot(age)))
+	for pair := range m.count {
+		s, y := mat.NewVecDense(m.n, m.row(m.s, pair)), mat.NewVecDense(m.n, m.row(m.y, pair))
 		var v, next mat.Dense
 		v.RankOne(identity, -1/mat.Dot(s, y), y, s)
 		next.Product(v.T(), h, &v)
@@ -66,7 +72,7 @@ func dense(m *Store) *mat.Dense {
 }
 
 func TestDirectionIsThatOfDenseBFGS(t *testing.T) {
-	for _, pairs := range []int{1, 2, 7} {
+	for _, pairs := range []int{1, 2, 7, 14} {
 		for _, quartic := range []float64{0, 0.2} {
 			walk(t, 31, pairs, quartic, func(m *Store, g, d []float64) {
 				var want mat.VecDense
@@ -85,16 +91,16 @@ func TestPairsOfAQuadraticAreConjugate(t *testing.T) {
 		if m.count < 2 {
 			return
 		}
-		overlap := floats.Dot(m.LastStep(), m.row(m.y, m.slot(1)))
-		if math.Abs(overlap) > 1e-9*m.curvature[m.newest] {
-			t.Errorf("s·y₋ = %v beside s·y = %v", overlap, m.curvature[m.newest])
+		overlap := floats.Dot(m.LastStep(), m.row(m.y, m.count-2))
+		if math.Abs(overlap) > 1e-9*m.curvature(m.count-1) {
+			t.Errorf("s·y₋ = %v beside s·y = %v", overlap, m.curvature(m.count-1))
 		}
 	})
 }
 
 func TestScaleByStart(t *testing.T) {
 	var m Store
-	m.Reset(nil, 3, 2)
+	m.Reset(new(blocks.Runner), 3, 3, 2)
 	m.Forget()
 	if m.ScaleByStart([]float64{500, 1e-4, 2}, []float64{1, 2, 3}) {
 		t.Error("scaled although the gradient is even")
@@ -105,7 +111,7 @@ func TestScaleByStart(t *testing.T) {
 }
 
 func TestDefaultPairs(t *testing.T) {
-	for n, want := range map[int]int{1: 10, 20: 40, 500: 100, 2048: 32, 10_000: 10, 6_000_000: 10, 10_000_000: 6, 1 << 30: 2} {
+	for n, want := range map[int]int{1: 10, 6: 30, 500: 50, 2048: 32, 10_000: 10, 6_000_000: 10, 10_000_000: 6, 1 << 30: 2} {
 		if got := DefaultPairs(n); got != want {
 			t.Errorf("n = %d: %d pairs, want %d", n, got, want)
 		}

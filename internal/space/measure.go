@@ -3,6 +3,7 @@ package space
 import (
 	"math"
 
+	"github.com/nlcg/nlcg/internal/blocks"
 	"github.com/nlcg/nlcg/internal/scalar"
 	"github.com/nlcg/nlcg/internal/vec"
 )
@@ -10,11 +11,13 @@ import (
 // passes holds the operands of each pass, so that handing them to the workers
 // allocates nothing.
 type passes struct {
-	totals  [6]float64
+	totals  [measureTotals]float64
 	place   placePass
 	turn    turnPass
 	product productPass
+	measure measurePass
 	length  lengthPass
+	penalty penaltyPass
 }
 
 type productPass struct{ g, p, z, q, d []float64 }
@@ -35,28 +38,87 @@ func (s *Space) multiply(out *Products, g, p, z, q, d []float64) {
 	*out = Products{t[0], t[1], t[2], t[3], t[4], t[5]}
 }
 
-// Measure finds the norm of the gradient at a point that is on no line.
+// A measurePass finds a point's products, and what a box or sharding adds to them.
+type measurePass struct {
+	*Space
+	point   *Point
+	partner []float64
+	step    float64 // along Dir, or 0 for a point that is on no line
+}
+
+// The totals of a measurePass, after those of the first five Products.
+const (
+	slopeTotal = iota + 5
+	cutTotal
+	beforeTotal
+	afterTotal
+	valueTotal
+	measureTotals
+)
+
+func (m *measurePass) Block(lo, hi int, t []float64) {
+	p, d, box := m.point, blocks.Zeros(), m.box(lo)
+	if m.step != 0 {
+		d = m.Dir[lo:]
+	}
+	clear(t)
+	r, partner, slope := p.Least[lo:hi], m.partner[lo:], 0.0
+	if m.Boxed {
+		slope, t[cutTotal] = vec.Reduce(r, p.Grad[lo:], p.X[lo:], d, &box)
+	}
+	if t[0], t[1], t[2], t[3], t[4], t[slopeTotal] = vec.Products(r, partner, r, partner, d); m.Boxed {
+		t[slopeTotal] = slope
+	}
+	if at := m.At; t[cutTotal] > 0 {
+		t[beforeTotal], t[afterTotal] = vec.Bend(p.X[lo:hi], at.X[lo:], p.Grad[lo:], at.Grad[lo:], at.Least[lo:], d, &box, m.step)
+	}
+	if lo == 0 {
+		t[valueTotal] = p.F
+	}
+}
+
+// Measure finds the gradient's norm at a point that is on no line. In a sharded
+// run it also turns F from this process's share into the whole, as MeasureTrial does.
 func (s *Space) Measure(p *Point) {
-	s.multiply(&p.Products, p.Grad, p.Grad, p.Grad, p.Grad, p.Grad)
+	s.measure(p, p.Least, 0)
 	s.setNorm(p)
 }
 
-// MeasureTrial finds the trial gradient's norm and products. A nil partner means itself.
-func (s *Space) MeasureTrial(partner []float64) {
+// MeasureTrial finds the norm and products of the gradient at the trial point, which
+// is at the given step. A nil partner means that gradient itself.
+func (s *Space) MeasureTrial(partner []float64, step float64) {
 	p := s.Trial
 	if partner == nil {
-		partner = p.Grad
+		partner = p.Least
 	}
-	s.multiply(&p.Products, p.Grad, partner, p.Grad, partner, s.Dir)
+	if s.Boxed || s.runner.Sharded() {
+		s.measure(p, partner, step)
+	} else {
+		s.multiply(&p.Products, p.Grad, partner, p.Grad, partner, s.Dir)
+	}
 	s.setNorm(p)
 }
+
+func (s *Space) measure(p *Point, partner []float64, step float64) {
+	s.passes.measure = measurePass{s, p, partner, step}
+	t := s.passes.totals[:]
+	s.runner.Run(&s.passes.measure, t, 1)
+	p.Products, p.F = Products{t[0], t[1], t[2], t[3], t[4], t[slopeTotal]}, t[valueTotal]
+	p.Bend = Bend{t[cutTotal] > 0, t[beforeTotal], t[afterTotal]}
+	if !p.HasGradient() {
+		p.Slope = math.NaN() // even if the fault is in a stopped variable
+	}
+}
+
+// HasGradient reports whether the least subgradient, once measured, is finite.
+func (p *Point) HasGradient() bool { return scalar.Finite(p.Largest) && !math.IsNaN(p.GradSq) }
 
 func (s *Space) setNorm(p *Point) {
 	switch {
 	case math.IsNaN(p.GradSq):
 		p.Norm = math.NaN()
 	case s.Euclidean:
-		p.Norm = s.Length(p.Grad, p.GradSq)
+		p.Norm = s.Length(p.Least, p.GradSq)
 	default:
 		p.Norm = p.Largest
 	}

@@ -31,7 +31,7 @@ func indefinite(product float64) error {
 // them, or as they are if there is no preconditioner.
 func (s *Space) Scaled() (z, q []float64) {
 	if s.Preconditioner == nil {
-		return s.At.Grad, s.Trial.Grad
+		return s.At.Least, s.Trial.Least
 	}
 	return s.scaled, s.prevScaled
 }
@@ -42,13 +42,14 @@ func (s *Space) ScaleGradient() (float64, error) {
 		return s.At.GradSq, nil
 	}
 	s.scaled, s.prevScaled = vec.Resize(s.prevScaled, len(s.Dir)), vec.Resize(s.scaled, len(s.Dir))
-	return s.Precondition(s.scaled, s.At.Grad)
+	return s.Precondition(s.scaled, s.At.Least)
 }
 
 // ScaledProducts finds the products of the step just taken in the transformed
 // variables, after ScaleGradient. It needs pᵀPp to judge their rounding.
 func (s *Space) ScaledProducts(out *Products, prevGradSq float64) error {
-	s.multiply(out, s.At.Grad, s.Trial.Grad, s.scaled, s.prevScaled, s.Dir)
+	s.multiply(out, s.At.Least, s.Trial.Least, s.scaled, s.prevScaled, s.Dir)
+	out.Slope = s.At.Slope    // along the line as it bends
 	const cancellation = 1e-8 // what yᵀPy may lose, as a difference of the two squares
 	if out.YSq < -cancellation*(out.GradSq+prevGradSq) {
 		return indefinite(out.YSq)

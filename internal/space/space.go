@@ -12,14 +12,25 @@ import (
 
 // A Point is x with what is known there.
 type Point struct {
-	X, Grad []float64
-	F       float64
-	Norm    float64 // of the gradient
-	Doubt   float64 // the norm of the gradient's error, if it comes from differences
+	X, Grad   []float64
+	Least     []float64 // the least subgradient; without a box, Grad itself
+	F, Smooth float64   // with the L1 term, and as the user's function gave it
+	Norm      float64   // of Least
+	Doubt     float64   // the norm of its error, if it comes from differences
 	Products
+	Bend
+
+	least []float64 // the memory for Least in a box
 }
 
-// Products are those of a gradient g with itself, with a partner p, which is
+// A Bend is how a box has changed the way to a trial point. Before and After are to
+// be added to step·slope at the two ends, to give each end's gradient times the move.
+type Bend struct {
+	Bent          bool
+	Before, After float64
+}
+
+// Products are those of a least subgradient g with itself, with a partner p, which is
 // usually the gradient before, with y = g − p, and with the direction.
 type Products struct {
 	Largest                               float64 // |gᵢ|
@@ -47,31 +58,39 @@ type Options struct {
 	Workers, Share int  // as for blocks.Runner
 	Width          int  // the most totals in a pass that others run through Runner
 	Preconditioner func(dst, v []float64) error
+
+	scalar.Box
+	Boxed bool // whether any process has bounds or an L1 term
+	Total int  // the variables on all processes
 }
 
-// Reset moves to x0, where nothing is known yet.
-func (s *Space) Reset(x0 []float64, o Options) {
+// Reset moves to x0, or the nearest point in the box, where nothing is known yet.
+func (s *Space) Reset(x0 []float64, o *Options) {
 	n, nan := len(x0), math.NaN()
-	s.At, s.Trial, s.Dir, s.Options = &s.points[0], &s.points[1], vec.Resize(s.Dir, n), o
+	s.At, s.Trial, s.Dir, s.Options = &s.points[0], &s.points[1], vec.Resize(s.Dir, n), *o
 	for i := range s.points {
 		p := &s.points[i]
 		p.X, p.Grad, p.F, p.Norm, p.Doubt = vec.Resize(p.X, n), vec.Resize(p.Grad, n), nan, nan, 0
+		if p.Least, p.Bend = p.Grad, (Bend{}); s.Boxed {
+			p.least = vec.Resize(p.least, n)
+			p.Least = p.least
+		}
 	}
-	copy(s.At.X, x0)
+	if copy(s.At.X, x0); s.Boxed {
+		s.clamp()
+	}
 	s.runner.Reset(n, max(len(s.passes.totals), o.Width), o.Workers, o.Share)
 }
 
 // Close waits for the workers to finish, and lets go of the caller's functions.
 func (s *Space) Close() {
 	s.runner.Stop()
-	s.Preconditioner = nil
+	s.runner.Join(nil)
+	s.Preconditioner, s.Box = nil, scalar.Box{}
 }
 
 // Runner returns what runs the passes, for the matrix to run its own.
 func (s *Space) Runner() *blocks.Runner { return &s.runner }
-
-// Size returns the number of variables.
-func (s *Space) Size() int { return len(s.Dir) }
 
 // Accept makes the trial point current.
 func (s *Space) Accept() { s.At, s.Trial = s.Trial, s.At }
@@ -79,7 +98,7 @@ func (s *Space) Accept() { s.At, s.Trial = s.Trial, s.At }
 // TryAgain makes the trial point a copy of the current one, without its gradient.
 func (s *Space) TryAgain() {
 	copy(s.Trial.X, s.At.X)
-	s.Trial.F = s.At.F
+	s.Trial.F, s.Trial.Smooth = s.At.F, s.At.Smooth
 }
 
 // DropGradient marks the current gradient as unknown.
@@ -87,13 +106,20 @@ func (s *Space) DropGradient() {
 	for i := range s.At.Grad {
 		s.At.Grad[i] = math.NaN()
 	}
+	s.At.Norm = math.NaN()
 }
 
-// FaultyEntry returns the first entry of the current gradient that is not finite.
+// FaultyEntry returns the first entry of the current gradient that is not finite, or
+// −1 if that is on another process.
 func (s *Space) FaultyEntry() (index int, value float64) {
-	index = scalar.FirstNotFinite(s.At.Grad)
+	if index = scalar.FirstNotFinite(s.At.Least); index < 0 {
+		return index, math.NaN()
+	}
 	return index, s.At.Grad[index]
 }
 
-// TrialOverflows reports whether the trial point has left the range of float64.
-func (s *Space) TrialOverflows() bool { return scalar.FirstNotFinite(s.Trial.X) >= 0 }
+// TrialOverflows reports whether the trial point has left the range of float64,
+// given that its square has. Processes could disagree on more, so for them that decides.
+func (s *Space) TrialOverflows() bool {
+	return s.runner.Sharded() || scalar.FirstNotFinite(s.Trial.X) >= 0
+}

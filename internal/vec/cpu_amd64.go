@@ -4,4 +4,4 @@ package vec
 
 import "golang.org/x/sys/cpu"
 
-var useAVX2 = cpu.X86.HasAVX2
+var useAsm = cpu.X86.HasAVX2

@@ -1,16 +1,22 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package vec
 
-const useAVX2 = false
+const useAsm = false
 
-// Without assembly, these names only let the dispatch in vec.go compile.
+// Without assembly, these names only let the dispatch compile.
 var (
-	stepAVX2     = stepGo
-	productsAVX2 = productsGo
-	turnAVX2     = turnGo
-	pairAVX2     = pairGo
-	rescaleAVX2  = rescaleGo
-	dotsAVX2     = dotsGo
-	combineAVX2  = combineGo
+	stepAsm     = stepGo
+	productsAsm = productsGo
+	turnAsm     = turnGo
+	pairAsm     = pairGo
+	rescaleAsm  = rescaleGo
+	dotsAsm     = dotsGo
+	combineAsm  = combineGo
+	projectAsm  = projectGo
+	confineAsm  = confineGo
+	reduceAsm   = reduceGo
+	secantAsm   = secantGo
+	bendAsm     = bendGo
+	penaltyAsm  = penaltyGo
 )

@@ -58,14 +58,14 @@ func turnGo(d, trial, x, g, z, q, old []float64, theta, beta, gamma, alpha float
 	return gd.fold(), dd.fold(), xx.fold()
 }
 
-func pairGo(s, y, d, g, p, lastS, lastY, b []float64, alpha, scale, cs, cy float64) (_, _, _, _, _ float64) {
+func pairGo(s, y, d, g, p, lastS, lastY, b []float64, alpha, scale, ofLastS, ofLastY float64) (_, _, _, _, _ float64) {
 	n := len(s)
 	y, d, g, p, lastS, lastY, b = y[:n], d[:n], g[:n], p[:n], lastS[:n], lastY[:n], b[:n]
 	var sy, ss, yy, sbs, yhy lanes
 	for i := range s {
 		k, bi := lane(i, n), b[i]
-		si := mul(alpha, d[i]) - mul(cs, lastS[i])
-		yi := mul(scale, g[i]-p[i]) - mul(cy, lastY[i])
+		si := mul(alpha, d[i]) - mul(ofLastS, lastS[i])
+		yi := mul(scale, g[i]-p[i]) - mul(ofLastY, lastY[i])
 		s[i], y[i] = si, yi
 		s2, y2 := mul(si, si), mul(yi, yi)
 		sy[k] += mul(si, yi)
@@ -77,11 +77,11 @@ func pairGo(s, y, d, g, p, lastS, lastY, b []float64, alpha, scale, cs, cy float
 	return sy.fold(), ss.fold(), yy.fold(), sbs.fold(), yhy.fold()
 }
 
-func rescaleGo(r, b, s, y []float64, cb, cy, cs, weight, shift float64) {
+func rescaleGo(r, b, s, y []float64, keep, add, remove, weight, shift float64) {
 	b, s, y = b[:len(r)], s[:len(r)], y[:len(r)]
 	for i := range r {
 		bs := b[i] * s[i]
-		if next := mul(cb, b[i]) + mul(cy*y[i], y[i]) - mul(cs*bs, bs); next > 0 && next <= math.MaxFloat64 {
+		if next := mul(keep, b[i]) + mul(add*y[i], y[i]) - mul(remove*bs, bs); next > 0 && next <= math.MaxFloat64 {
 			b[i] = next
 		}
 		r[i] /= mul(weight, b[i]) + shift

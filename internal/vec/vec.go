@@ -1,6 +1,6 @@
 // Package vec holds the solver's fused vector kernels.
 //
-// Each kernel has AVX2 assembly, chosen at run time, and a plain Go twin. The
+// Each kernel has AVX2 and NEON assembly, and a plain Go twin. The
 // two give the same bits, because neither fuses a multiplication with an
 // addition and both sum in one order: element i goes to lane i mod 4, the last
 // n mod 4 elements go to lane 0, and the lanes are added as (0 + 2) + (1 + 3).
@@ -9,13 +9,13 @@
 // shorter. Vectors may be the same slice, but must not otherwise overlap.
 package vec
 
-//go:generate go run -C gen . -out ../avx2_amd64.s -stubs ../avx2_amd64.go -pkg vec
+//go:generate go run -C gen . -out ../avx2_amd64.s -neon ../neon_arm64.s -stubs ../asm.go -pkg vec
 
 // Step sets trial = x + αd.
 func Step(trial, x, d []float64, alpha float64) {
 	n := len(trial)
-	if useAVX2 {
-		stepAVX2(trial, x[:n], d[:n], alpha)
+	if useAsm {
+		stepAsm(trial, x[:n], d[:n], alpha)
 	} else {
 		stepGo(trial, x[:n], d[:n], alpha)
 	}
@@ -26,8 +26,8 @@ func Step(trial, x, d []float64, alpha float64) {
 // preconditioning, or g and p themselves.
 func Products(g, p, z, q, d []float64) (largest, gg, gp, gy, yy, gd float64) {
 	n := len(g)
-	if useAVX2 {
-		return productsAVX2(g, p[:n], z[:n], q[:n], d[:n])
+	if useAsm {
+		return productsAsm(g, p[:n], z[:n], q[:n], d[:n])
 	}
 	return productsGo(g, p[:n], z[:n], q[:n], d[:n])
 }
@@ -36,30 +36,30 @@ func Products(g, p, z, q, d []float64) (largest, gg, gp, gy, yy, gd float64) {
 // and x·x.
 func Turn(d, trial, x, g, z, q, old []float64, theta, beta, gamma, alpha float64) (gd, dd, xx float64) {
 	n := len(d)
-	if useAVX2 {
-		return turnAVX2(d, trial[:n], x[:n], g[:n], z[:n], q[:n], old[:n], theta, beta, gamma, alpha)
+	if useAsm {
+		return turnAsm(d, trial[:n], x[:n], g[:n], z[:n], q[:n], old[:n], theta, beta, gamma, alpha)
 	}
 	return turnGo(d, trial[:n], x[:n], g[:n], z[:n], q[:n], old[:n], theta, beta, gamma, alpha)
 }
 
-// Pair sets s = αd − cs·lastS and y = scale·(g − p) − cy·lastY. It returns s·y,
+// Pair sets s = αd − ofLastS·lastS and y = scale·(g − p) − ofLastY·lastY. It returns s·y,
 // s·s, y·y, Σbᵢsᵢ² and Σyᵢ²/bᵢ.
-func Pair(s, y, d, g, p, lastS, lastY, b []float64, alpha, scale, cs, cy float64) (sy, ss, yy, sbs, yhy float64) {
+func Pair(s, y, d, g, p, lastS, lastY, b []float64, alpha, scale, ofLastS, ofLastY float64) (sy, ss, yy, sbs, yhy float64) {
 	n := len(s)
-	if useAVX2 {
-		return pairAVX2(s, y[:n], d[:n], g[:n], p[:n], lastS[:n], lastY[:n], b[:n], alpha, scale, cs, cy)
+	if useAsm {
+		return pairAsm(s, y[:n], d[:n], g[:n], p[:n], lastS[:n], lastY[:n], b[:n], alpha, scale, ofLastS, ofLastY)
 	}
-	return pairGo(s, y[:n], d[:n], g[:n], p[:n], lastS[:n], lastY[:n], b[:n], alpha, scale, cs, cy)
+	return pairGo(s, y[:n], d[:n], g[:n], p[:n], lastS[:n], lastY[:n], b[:n], alpha, scale, ofLastS, ofLastY)
 }
 
-// Rescale sets bᵢ = cb·bᵢ + cy·yᵢ² − cs·(bᵢsᵢ)² where that is positive and
+// Rescale sets bᵢ = keep·bᵢ + add·yᵢ² − remove·(bᵢsᵢ)² where that is positive and
 // finite, and then divides rᵢ by weight·bᵢ + shift.
-func Rescale(r, b, s, y []float64, cb, cy, cs, weight, shift float64) {
+func Rescale(r, b, s, y []float64, keep, add, remove, weight, shift float64) {
 	n := len(r)
-	if useAVX2 {
-		rescaleAVX2(r, b[:n], s[:n], y[:n], cb, cy, cs, weight, shift)
+	if useAsm {
+		rescaleAsm(r, b[:n], s[:n], y[:n], keep, add, remove, weight, shift)
 	} else {
-		rescaleGo(r, b[:n], s[:n], y[:n], cb, cy, cs, weight, shift)
+		rescaleGo(r, b[:n], s[:n], y[:n], keep, add, remove, weight, shift)
 	}
 }
 
@@ -74,8 +74,8 @@ func span(rows []float64, count, stride, n int) []float64 {
 // Dots sets out[k] to the product of v with the row that begins at rows[k·stride].
 func Dots(out, rows []float64, stride int, v []float64) {
 	rows = span(rows, len(out), stride, len(v))
-	if useAVX2 {
-		dotsAVX2(out, rows, stride, v)
+	if useAsm {
+		dotsAsm(out, rows, stride, v)
 	} else {
 		dotsGo(out, rows, stride, v)
 	}
@@ -84,8 +84,8 @@ func Dots(out, rows []float64, stride int, v []float64) {
 // Combine adds to r, in order, c[k] times the row that begins at rows[k·stride].
 func Combine(r, rows []float64, stride int, c []float64) {
 	rows = span(rows, len(c), stride, len(r))
-	if useAVX2 {
-		combineAVX2(r, rows, stride, c)
+	if useAsm {
+		combineAsm(r, rows, stride, c)
 	} else {
 		combineGo(r, rows, stride, c)
 	}

@@ -11,9 +11,9 @@ type Failure struct {
 	Line        *Line
 	Phi         linesearch.Function // along the line, for further trials
 	Lowest      float64             // the least f that the search found
+	Norm        float64             // of the gradient at the line's start
 	Rounding    float64             // the error assumed in f
-	Iteration   int
-	Restarted   bool // whether the line was along −g already
+	Restarted   bool                // whether the line was along −g already
 	Differenced bool
 	Bottomless  bool // whether the search took the line to fall without limit
 	*Faults
@@ -31,6 +31,13 @@ const (
 	mostRelativeNoise = 1e-6
 )
 
+// nearlyDone reports that so little of an automatic run's fall remains that even
+// the noise of float32 could hide it.
+func (j *Judge) nearlyDone(norm float64) bool {
+	const share = 1e-10
+	return j.Automatic && j.descent.remaining(norm) < share*j.descent.fall
+}
+
 // Explain returns the reason to give up after a failure, or None if a restart may
 // help. If f proves to have more noise than was assumed, it returns that too.
 func (j *Judge) Explain(f Failure) (_ Reason, noise float64) {
@@ -41,8 +48,12 @@ func (j *Judge) Explain(f Failure) (_ Reason, noise float64) {
 	j.failures++
 	fell := f.Lowest < l.Value-f.Rounding
 	restartMayHelp := j.failures < maxFailures && (fell || !f.Restarted)
-	if restartMayHelp && (fell && j.failures == 1 || f.Differenced) {
+	if restartMayHelp && (fell && j.failures == 1 && !j.nearlyDone(f.Norm) || f.Differenced) {
 		return None, 0
+	}
+
+	if j.nearlyDone(f.Norm) && l.Noise > 0 && !fell && !f.Differenced && WithinNoise(-l.Slope*l.Step, l.Noise) {
+		return Rounding, 0 // an earlier survey has explained this
 	}
 
 	var seen survey
@@ -50,11 +61,11 @@ func (j *Judge) Explain(f Failure) (_ Reason, noise float64) {
 		seen = l.survey(f.Phi)
 	}
 	// Cancellation can leave f with far more error than its size suggests.
-	measured := min(noiseMargin*seen.noise, mostRelativeNoise*max(math.Abs(l.Value), math.Abs(j.firstF)))
+	measured := min(noiseMargin*seen.noise, mostRelativeNoise*max(math.Abs(l.Value), math.Abs(j.first.F)))
 	if !seen.contradicted && measured > 2*f.Rounding {
-		noise, j.progress, restartMayHelp = measured, newProgress(f.Iteration), j.failures < maxFailures
+		noise, j.progress, restartMayHelp = measured, newProgress(j.iteration), j.failures < maxFailures
 	}
-	switch {
+	switch visible := max(noise, f.Rounding, noiseMargin*seen.noise); {
 	case restartMayHelp:
 		return None, noise
 	case f.MinusInf:
@@ -65,7 +76,7 @@ func (j *Judge) Explain(f Failure) (_ Reason, noise float64) {
 		return WrongGradient, noise
 	case f.Differenced:
 		return Differences, noise
-	case fell || seen.decrease > max(noise, f.Rounding, noiseMargin*seen.noise):
+	case !l.Descends() && j.Automatic, fell || seen.decrease > visible:
 		return SearchFailed, noise
 	}
 	return Rounding, noise

@@ -37,7 +37,7 @@ type survey struct {
 const (
 	// The ladder spans the digits of float64, from a step that changes x in its first.
 	rungs, rungRatio, topRung = 18, 10, 0.1
-	// Slopes are wrong if the gap is over this share of the predicted change, and
+	// Slopes are wrong if the gap is over this share of the predicted and the true change, and
 	// in proportion to the step, to within steadiness, on steadyRungs in a row.
 	wrongShare, steadiness, steadyRungs = 0.2, 0.1, 2
 	// A gap that shrinks by less than this, while the step shrinks by rungRatio, is noise.
@@ -66,7 +66,7 @@ func (l *Line) survey(phi linesearch.Function) (seen survey) {
 		}
 		change := value - l.Value
 		gap := change - step*(l.Slope+slope)/2
-		if change != 0 && math.Abs(gap) > -wrongShare*step*l.Slope && math.Abs(rungRatio*gap/lastGap-1) < steadiness {
+		if change != 0 && math.Abs(gap) > wrongShare*max(-step*l.Slope, math.Abs(change)) && math.Abs(rungRatio*gap/lastGap-1) < steadiness {
 			steady++
 		} else {
 			steady = 0

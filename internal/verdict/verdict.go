@@ -2,7 +2,11 @@
 // showed. It sees only scalars.
 package verdict
 
-import "math"
+import (
+	"math"
+
+	"github.com/nlcg/nlcg/internal/scalar"
+)
 
 // A Reason is why a run ends. Several may share a status in package cg.
 type Reason int
@@ -23,6 +27,10 @@ const (
 	Edge          // they are not finite just downhill
 	Unbounded
 	BadPreconditioner
+	Precise // x is a minimum as closely as the precision of f allows
+	Sliding // f falls ever more steeply towards the edge of its domain
+	Jammed  // f can fall along some variable, but the method does not get there
+	Kink    // differences have met a jump in the slope
 )
 
 // An Iterate is what the verdict knows of a point.
@@ -32,14 +40,32 @@ type Iterate struct {
 	Doubt float64 // the norm of the gradient's error
 }
 
+// Goal says when a run has converged.
+type Goal struct {
+	GradTol, RelGradTol float64
+	// Automatic means that the user set no tolerance. GradTol then has no units to
+	// go by, so it is necessary but not enough.
+	Automatic bool
+	// Patience is the least number of steps hidden in noise after which an automatic
+	// run has stalled.
+	Patience int
+}
+
 // A Judge follows one run. It is ready after Begin.
 type Judge struct {
+	Goal
 	Tolerance float64 // for the gradient's norm
 
-	firstF   float64
-	floor    float64 // below this, f counts as unbounded
-	failures int     // searches that have failed in a row
-	progress progress
+	first     Iterate
+	floor     float64 // below this, f counts as unbounded
+	failures  int     // searches that have failed in a row
+	plunges   int     // lines on which f was −Inf
+	slides    int     // steps in a row that have steepened towards the edge of the domain
+	iteration int
+	progress  progress
+	descent   descent
+	rescued   bool
+	rescuedAt float64 // f at the last rescue
 }
 
 // bottomless is how many times its size at the start f must fall to count as
@@ -47,32 +73,83 @@ type Judge struct {
 const bottomless = 1e50
 
 // Begin sets the scales that depend on the start.
-func (j *Judge) Begin(start Iterate, gradTol, relGradTol, largestSlope float64) {
-	*j = Judge{
-		Tolerance: max(gradTol, relGradTol*min(start.Norm, math.MaxFloat64)),
-		firstF:    start.F,
-		floor:     -bottomless * max(1, math.Abs(start.F), largestSlope),
-		progress:  newProgress(0),
-	}
+func (j *Judge) Begin(start Iterate, goal Goal, largestSlope float64) {
+	*j = Judge{first: start, floor: -bottomless * max(1, math.Abs(start.F), largestSlope), progress: newProgress(0)}
+	j.SetGoal(goal)
 }
 
-// Converged reports whether a point passes the gradient test.
-func (j *Judge) Converged(at Iterate) bool { return at.Norm+at.Doubt <= j.Tolerance }
+// SetGoal changes the goal of a run that has begun.
+func (j *Judge) SetGoal(goal Goal) {
+	j.Goal, j.Tolerance = goal, max(goal.GradTol, goal.RelGradTol*min(j.first.Norm, math.MaxFloat64))
+}
+
+// Converged reports whether a point ends the run with success.
+func (j *Judge) Converged(at Iterate) bool {
+	return j.WithinTolerance(at) && (!j.Automatic || j.settled(at))
+}
+
+// WithinTolerance reports whether a point passes the gradient test.
+func (j *Judge) WithinTolerance(at Iterate) bool { return at.Norm+at.Doubt <= j.Tolerance }
+
+// Passable reports whether a point would do if the run could go no further: its
+// gradient is within the tolerance, and has also fallen by that factor.
+func (j *Judge) Passable(at Iterate) bool {
+	return j.Automatic && at.Norm+at.Doubt <= j.Tolerance*min(1, j.first.Norm)
+}
+
+// settled reports, in a way that no units affect, that nothing is left to gain:
+// the fall that remains would be lost in rounding the fall so far. A method that
+// crawls towards a singular minimum may never show that, so a passable point
+// counts too once the run has gone on several times as long.
+func (j *Judge) settled(at Iterate) bool {
+	const extension, leastExtension = 4, 200
+	d := &j.descent
+	if at.Norm == 0 || d.fall > 0 && d.remaining(at.Norm) <= scalar.Epsilon*d.fall {
+		return true
+	}
+	return d.passableAt > 0 && j.iteration > extension*d.passableAt+leastExtension && j.Passable(at)
+}
+
+// Negligible returns the largest fall that need not be pursued, given the noise in f.
+func (j *Judge) Negligible(noise float64, converged bool) float64 {
+	const shareOfFall = 1e-12 // the square of the usual tolerance
+	if converged {
+		noise = max(noise, shareOfFall*j.descent.fall)
+	}
+	return noiseMargin * noise
+}
 
 // Unbounded reports whether f has fallen too far to have a minimum.
 func (j *Judge) Unbounded(f float64) bool { return f < j.floor }
+
+// A long trial may meet −Inf by accident, and a few steps may steepen towards the
+// edge of the domain, but not this often on the way to a minimum.
+const mostPlunges, mostSlides = 10, 200
 
 // Test returns the reason, if any, to end at an accepted point.
 func (j *Judge) Test(at Iterate) Reason {
 	switch {
 	case j.Converged(at):
 		return Converged
-	case j.Unbounded(at.F):
+	case j.Unbounded(at.F) || j.plunges > mostPlunges:
 		return Unbounded
-	case at.Doubt >= max(at.Norm, j.Tolerance):
+	case j.slides > mostSlides:
+		return Sliding
+	case !j.Automatic && at.Doubt > 0 && at.Doubt >= max(at.Norm, j.Tolerance):
 		return Differences
 	}
 	return None
+}
+
+// Rescue reports whether a run that was about to end at f, but can still fall, is
+// worth restarting. It is not if the last such restart gained nothing.
+func (j *Judge) Rescue(f, negligible float64) bool {
+	if j.rescued && f > j.rescuedAt-negligible {
+		return false
+	}
+	j.rescued, j.rescuedAt, j.descent.passableAt = true, f, 0
+	j.Reopen()
+	return true
 }
 
 // Failures returns the number of searches that have failed in a row.
@@ -82,4 +159,4 @@ func (j *Judge) Failures() int { return j.failures }
 func (j *Judge) SearchSucceeded() { j.failures = 0 }
 
 // Reopen forgets failures and records, after the gradient has become more accurate.
-func (j *Judge) Reopen(iteration int) { j.failures, j.progress = 0, newProgress(iteration) }
+func (j *Judge) Reopen() { j.failures, j.progress = 0, newProgress(j.iteration) }

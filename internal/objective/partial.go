@@ -1,0 +1,251 @@
+package objective
+
+import (
+	"math"
+
+	"github.com/nlcg/nlcg/internal/scalar"
+)
+
+// This file estimates one partial derivative. Steps come from the noise in f and
+// the curvature, so they do not depend on the origin or the units (Gill, Murray,
+// Saunders and Wright 1983; Shi, Xuan, Oztoprak and Nocedal 2023).
+
+const (
+	// firstGuess, times |x| or alone at zero, is the first step tried. It is only a hint.
+	firstGuess = 1e-4
+	// leastUlps keeps a step clear of any rounding of x inside the objective.
+	leastUlps = 64
+	// widest is the multiple of the step that an extrapolation may need.
+	widest = 4
+	// clearSignal is how many times the noise a difference must be to show anything.
+	clearSignal = 30
+)
+
+func (p *prober) partial(i int) float64 {
+	if lower, upper := p.Bounds(i); lower == upper {
+		p.differences.variables[i], p.curvature[i] = variable{flat: true}, 0
+		return 0
+	}
+	if p.differences.order == forward {
+		if slope := p.forwardSlope(i); scalar.Finite(slope) {
+			return slope
+		}
+	}
+	v := &p.differences.variables[i]
+	s, check := v.stencil, math.NaN()
+	if p.differences.sameX && p.differences.before == forward {
+		check = v.slope
+	}
+	if !p.differences.sameX || p.differences.before != central {
+		s = p.calibrate(i)
+	}
+	if v.stencil = s; p.differences.order == verified && !v.flat && scalar.Finite(s.slope) {
+		return p.verify(i, s, check)
+	}
+	return s.slope
+}
+
+// forwardSlope takes the step that balances noise against truncation, and removes
+// the truncation that the last curvature predicts. It returns NaN if the
+// difference cannot be trusted.
+func (p *prober) forwardSlope(i int) float64 {
+	v, x := &p.differences.variables[i], p.x[i]
+	h := v.step
+	if !v.flat {
+		h = max(min(2*math.Sqrt(p.differences.noise/v.curvature), h), leastUlps*scalar.Ulp(x))
+	}
+	if lower, upper := p.Bounds(i); x+h > upper && x-lower > upper-x {
+		h = -h
+	}
+	f, h := p.moved(i, h)
+	if (f == p.f) != v.flat { // the step was lost in rounding, or the variable has come alive
+		return math.NaN()
+	}
+	return (f-p.f)/h - v.bend*h/2
+}
+
+// A stencil is the parabola through f at x and at two more points: a step to each
+// side or, beside a bound, one step and two to the same side.
+type stencil struct {
+	step, side  float64 // side is 0, or ±1
+	slope, bend float64
+	odd, even   float64 // the sizes of the first and second differences
+	noise       float64
+	level       float64 // an offset at which f is f(x) to within noise, or 0
+}
+
+func (p *prober) stencil(i int, step, side float64) stencil {
+	u, v := step, -step
+	if side != 0 {
+		u, v = side*step, 2*side*step
+	}
+	fu, u := p.moved(i, u)
+	fv, v := p.moved(i, v)
+	chordU, chordV := (fu-p.f)/u, (fv-p.f)/v
+	s := stencil{step: step, side: side, bend: 2 * (chordU - chordV) / (u - v)}
+	s.slope = chordU - s.bend*u/2
+	s.odd, s.even = math.Abs(s.slope)*step, math.Abs(s.bend)*step*step
+	s.noise = max(p.differences.noise, scalar.Ulp(fu)/2, scalar.Ulp(fv)/2, p.grainNoise())
+	if side != 0 {
+		s.noise *= 4 // the sum of the formula's weights, beside the central one's
+	} else if math.Abs(fu-p.f) <= 2*s.noise {
+		s.level = u
+	} else if math.Abs(fv-p.f) <= 2*s.noise {
+		s.level = v
+	}
+	return s
+}
+
+// fit returns the step nearest to h that x's precision and its bounds allow, with
+// room to extrapolate, and the side on which to take it.
+func (p *prober) fit(i int, h float64) (step, side float64) {
+	x := p.x[i]
+	lower, upper := p.Bounds(i)
+	h = max(h, leastUlps*scalar.Ulp(x), math.SmallestNonzeroFloat64/scalar.Epsilon)
+	switch below, above := x-lower, upper-x; {
+	case widest*h < min(below, above):
+		return h, 0
+	case above >= below:
+		return min(h, above/(2*widest+1)), 1
+	default:
+		return min(h, below/(2*widest+1)), -1
+	}
+}
+
+// calibrate searches for a step whose second difference stands clear of the noise,
+// but no more than it must, and returns that stencil.
+func (p *prober) calibrate(i int) stencil {
+	const (
+		attempts            = 16
+		blindAttempts       = 8 // of mostGrowth each, after which f is flat
+		mostGrowth, mostCut = 1e3, 1e-6
+		cutAtEdge           = 0.03 // where f is not finite, it changes over that distance
+	)
+	v := &p.differences.variables[i]
+	if v.step == 0 {
+		if v.step = firstGuess * math.Abs(p.x[i]); v.step == 0 {
+			v.step = firstGuess
+		}
+	}
+	best := stencil{step: v.step, slope: math.NaN()}
+	h, short, long := v.step, 0.0, math.Inf(1)
+	for attempt := 0; attempt < attempts && p.halt == None && long > 2*short; attempt++ {
+		step, side := p.fit(i, h)
+		if step <= short || step >= long {
+			break
+		}
+		s := p.stencil(i, step, side)
+		if s.odd+s.even <= widest*s.noise && attempt == blindAttempts || p.staysLevel(i, s) {
+			*v, p.curvature[i] = variable{step: v.step, reach: step, doubt: p.differences.noise / step, flat: true}, 0
+			return stencil{}
+		}
+		change := cutAtEdge
+		if scalar.Finite(s.odd + s.even) {
+			if best, change = s, min(max(p.misfit(s), mostCut), mostGrowth); p.serves(s) {
+				break
+			}
+		}
+		if change < 1 {
+			long = step
+		} else {
+			short = step
+		}
+		if h = step * change; h <= short || h >= long {
+			h = math.Sqrt(short) * math.Sqrt(long)
+		}
+	}
+	p.remember(i, best)
+	return best
+}
+
+// misfit returns the factor by which s's step should change.
+func (p *prober) misfit(s stencil) float64 {
+	if s.even == 0 {
+		return math.Inf(1)
+	}
+	return math.Sqrt(p.differences.signal * s.noise / s.even)
+}
+
+// serves reports whether a stencil gives a good slope.
+func (p *prober) serves(s stencil) bool {
+	const slack, nearlyStraight = 6, 0.01 // in the step; and of the first difference, for the second
+	switch misfit, signal := p.misfit(s), p.differences.signal; {
+	case misfit > slack: // too short to show the curvature, which matters only if the slope is faint too
+		return s.odd > 100*signal*signal*s.noise
+	case misfit < 1.0/slack: // longer than need be, which does little harm where f is nearly straight
+		return s.even < nearlyStraight*s.odd && p.differences.order < verified
+	}
+	return true
+}
+
+// staysLevel reports whether f rises on one side of x and is level far
+// along the other. A staircase of rounding is level only for a short way.
+func (p *prober) staysLevel(i int, s stencil) bool {
+	const far = 1e3
+	if s.level == 0 || !(s.bend > 0 && s.even > clearSignal*s.noise) {
+		return false
+	}
+	f, _ := p.moved(i, far*s.level)
+	return math.Abs(f-p.f) <= 2*p.differences.noise
+}
+
+func (p *prober) remember(i int, s stencil) {
+	v := &p.differences.variables[i]
+	v.flat, v.kinked = s.odd+s.even+s.noise == 0 && s.slope == 0, false
+	v.step, v.bend, v.doubt = s.step*min(p.misfit(s), 1), s.bend, s.noise/s.step
+	v.reach = s.step
+	v.curvature = max(s.even, s.noise) / s.step / s.step
+	if p.curvature[i] = v.curvature; s.even < widest*s.noise { // within what rounding does to a second difference
+		v.bend, p.curvature[i] = 0, 0
+	}
+}
+
+// verify returns a slope whose error it has measured: against a forward difference,
+// which check may hold already, or else by extrapolation. If rounding puts the error
+// beyond a tolerance that must be met, it tries a longer step too.
+func (p *prober) verify(i int, s stencil, check float64) float64 {
+	const noiseShare, mostStretch = 0.05, 10 // of the tolerance, and of the step
+	v := &p.differences.variables[i]
+	if !p.Insists {
+		if math.IsNaN(check) {
+			check = p.forwardSlope(i)
+		}
+		const margin = 5 // times the forward difference's expected error
+		gap, rounding := math.Abs(check-s.slope), s.noise/s.step
+		couldPass := math.Abs(s.slope)+2*rounding < p.Tolerance && math.Abs(s.slope)+rounding+gap > p.Tolerance
+		if gap <= margin*math.Sqrt(s.noise*v.curvature) && !couldPass {
+			v.doubt = gap + rounding
+			return s.slope
+		}
+	}
+	var slope float64
+	slope, v.doubt, v.kinked = p.extrapolate(i, s)
+	if wanted := s.noise / (noiseShare * p.Tolerance); p.Insists && p.Tolerance > 0 && v.doubt > p.Tolerance/2 && s.step < wanted {
+		step, side := p.fit(i, min(wanted, mostStretch*s.step))
+		if longer, doubt, _ := p.extrapolate(i, p.stencil(i, step, side)); doubt < v.doubt {
+			slope, v.doubt = longer, doubt
+		}
+	}
+	return slope
+}
+
+// extrapolate applies Richardson's extrapolation to s and a stencil twice as wide.
+// Their difference measures the error, and a third stencil narrows that if need be.
+func (p *prober) extrapolate(i int, s stencil) (slope, doubt float64, kinked bool) {
+	// Doubling the step multiplies a second difference by 4, but by 2 at a kink.
+	const kinkRatio = 2.8
+	twice := p.stencil(i, 2*s.step, s.side)
+	if !scalar.Finite(twice.slope) {
+		return s.slope, (s.even + s.noise) / s.step, false
+	}
+	slope, truncation := (4*s.slope-twice.slope)/3, math.Abs(s.slope-twice.slope)/3
+	rounding := 1.5 * s.noise / s.step // the sum of the formula's weights
+	if truncation > max(p.Tolerance/2, rounding) {
+		// The next extrapolation has 16 times the error; a quarter of the gap leaves a margin.
+		coarser := (4*twice.slope - p.stencil(i, widest*s.step, s.side).slope) / 3
+		if gap := math.Abs(slope-coarser) / 4; gap < truncation {
+			truncation = gap
+		}
+	}
+	return slope, truncation + rounding, s.side == 0 && s.even > clearSignal*s.noise && twice.even < kinkRatio*s.even
+}

@@ -1,0 +1,94 @@
+package space
+
+import (
+	"math"
+
+	"github.com/nlcg/nlcg/internal/blocks"
+	"github.com/nlcg/nlcg/internal/scalar"
+	"github.com/nlcg/nlcg/internal/vec"
+)
+
+// Bounds and an L1 term are one mechanism. Within an orthant the L1 term is linear,
+// and zero is a bound. So a line bends: each variable stops at the first bound or
+// kink that it meets. Methods see the least subgradient in place of the gradient,
+// and their directions lose the entries that would push a stopped variable uphill.
+
+// These stand in, block by block, for the parts of a box that are nil.
+var noLower, noUpper = blocks.Filled(math.Inf(-1)), blocks.Filled(math.Inf(1))
+
+func blockOf(v, absent []float64, lo int) []float64 {
+	if v == nil {
+		return absent
+	}
+	return v[lo:]
+}
+
+// box returns the box from entry lo on, for one block.
+func (s *Space) box(lo int) vec.Box {
+	return vec.Box{Lower: blockOf(s.Lower, noLower, lo), Upper: blockOf(s.Upper, noUpper, lo), Weights: blockOf(s.L1, blocks.Zeros(), lo)}
+}
+
+func (s *Space) clamp() {
+	for i, x := range s.At.X {
+		s.At.X[i] = s.Clamp(i, x)
+	}
+}
+
+// LeaveBounds moves each variable that is on a bound a little way inside, for an f
+// that is not finite there.
+func (s *Space) LeaveBounds() {
+	const share = 1e-3 // of the width, or else of the bound's size
+	for i, x := range s.At.X {
+		lower, upper := s.Bounds(i)
+		room := upper - lower
+		if !scalar.Finite(room) {
+			room = max(math.Abs(x), 1)
+		}
+		if x == lower {
+			s.At.X[i] += share * room
+		} else if x == upper {
+			s.At.X[i] -= share * room
+		}
+	}
+}
+
+// OnBounds reports whether some variable that could move is on a bound.
+func (s *Space) OnBounds() bool {
+	found := append(s.passes.totals[:0], 0)
+	for i, x := range s.At.X {
+		if lower, upper := s.Bounds(i); lower < upper && (x == lower || x == upper) {
+			found[0] = 1
+		}
+	}
+	s.runner.Combine(found, 1)
+	return found[0] > 0
+}
+
+// SetValue gives p the value of the user's f, and adds the L1 term to make F.
+func (s *Space) SetValue(p *Point, smooth float64) {
+	if p.Smooth, p.F = smooth, smooth; s.L1 != nil {
+		s.passes.penalty = penaltyPass{p.X, s.L1}
+		s.runner.RunHere(&s.passes.penalty, s.passes.totals[:1], 0)
+		p.F += s.passes.totals[0]
+	}
+}
+
+type penaltyPass struct{ x, weights []float64 }
+
+func (p *penaltyPass) Block(lo, hi int, t []float64) { t[0] = vec.Penalty(p.x[lo:hi], p.weights[lo:]) }
+
+// Secant implements quasinewton.Box for the step just accepted.
+func (s *Space) Secant(move, change []float64, lo int) {
+	vec.Secant(move, change, s.At.X[lo:], s.Trial.X[lo:], s.At.Grad[lo:], s.Trial.Grad[lo:])
+}
+
+// Predict returns the change in F that the current slopes predict at the trial point,
+// and whether the line has bent before it. It needs no gradient there, but is slow.
+func (s *Space) Predict() (change float64, bent bool) {
+	for i, to := range s.Trial.X {
+		lower, upper := s.Bounds(i)
+		change += s.At.Least[i] * (to - s.At.X[i])
+		bent = bent || s.Dir[i] != 0 && (to == lower || to == upper || to == 0 && s.Weight(i) > 0)
+	}
+	return change, bent
+}
