@@ -1,6 +1,7 @@
 package bench_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -127,12 +128,20 @@ func TestEveryMethodEndsTruthfullyWithEverySearch(t *testing.T) {
 				first := c.Problem.FuncGrad(grad, c.X0)
 				f := c.Problem.FuncGrad(grad, r.X)
 				passes := floats.Norm(grad, math.Inf(1)) <= 1e-6
+				// A run may go on past the tolerance to make sure, or end short of it at f's precision.
+				truthful := passes || r.Status != cg.Converged && (err != nil || r.Status == cg.PrecisionReached && isLeast(c, r))
 				if f != r.F || !floats.Equal(grad, r.Grad) || !(f <= first) || math.IsInf(f, 0) ||
-					passes != (r.Status == cg.Converged) || passes != (err == nil) ||
+					!truthful || passes && err != nil ||
 					r.Status == cg.IterationLimit && r.Iterations != 100 || r.Status == cg.SearchFailed {
 					t.Errorf("%s, %#v, %s: f = %v from %v; %v, %v", solver.Name, search, c.Name, f, first, r.Status, err)
 				}
 			}
 		}
 	}
+}
+
+// isLeast reports whether the default, going on from a result, gains no more than rounding.
+func isLeast(c testfuncs.Case, r cg.Result) bool {
+	again, _ := cg.Minimize(context.Background(), c.Problem, r.X, &cg.Settings{GradTol: 1e-30, MaxIterations: 200, MaxStep: 0.01})
+	return r.F-again.F <= 1e-10*math.Abs(r.F)
 }

@@ -3,6 +3,7 @@ package bench_test
 import (
 	"context"
 	"errors"
+	"math"
 	"runtime"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/nlcg/nlcg/bench"
 	"github.com/nlcg/nlcg/cg"
 	"github.com/nlcg/nlcg/testfuncs"
+	"gonum.org/v1/gonum/floats"
 )
 
 func withoutTimes(results bench.Results) bench.Results {
@@ -51,7 +53,7 @@ func TestABrokenRuleFailsAlone(t *testing.T) {
 	solvers := []bench.Solver{
 		rule("panics", func() { panic("index out of range") }),
 		rule("exits", runtime.Goexit),
-		rule("is slow", func() { time.Sleep(20 * time.Millisecond) }),
+		rule("is slow", func() { time.Sleep(100 * time.Millisecond) }),
 		rule("hangs", func() { <-release }),
 		{Name: "works"},
 	}
@@ -107,6 +109,20 @@ func TestRunRejectsBadInput(t *testing.T) {
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v; want %s", err, want)
+		}
+	}
+}
+
+func TestBoundedSuiteIsSolvedWithSomeBoundsHolding(t *testing.T) {
+	cases := must(testfuncs.Suite("bounded"))
+	for _, r := range must(bench.Run(t.Context(), must(bench.Solvers("default", "HZ")), cases, nil)) {
+		if !r.Solved {
+			t.Errorf("%+v", r)
+		}
+	}
+	for _, c := range cases {
+		if r := must(cg.Minimize(t.Context(), c.Problem, c.X0, nil)); floats.Norm(r.Grad, math.Inf(1)) < 1e-4 {
+			t.Errorf("%s: no bound holds", c.Name)
 		}
 	}
 }

@@ -174,3 +174,13 @@ func TestCheckGradientStaysInTheBox(t *testing.T) {
 		}
 	}
 }
+
+func TestFirstTrialSpansANarrowBox(t *testing.T) {
+	slope := cg.Problem{Lower: []float64{0, 0}, Upper: []float64{10, 30}, FuncGrad: func(g, x []float64) float64 {
+		g[0], g[1] = -1, -2
+		return -x[0] - 2*x[1]
+	}}
+	if r, err := cg.Minimize(background, slope, []float64{0.5, 0.5}, nil); err != nil || r.F != -70 || r.Evaluations != 2 {
+		t.Errorf("%+v, %v", r, err)
+	}
+}

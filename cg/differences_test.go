@@ -20,13 +20,19 @@ func TestDifferencesConvergeOnlyIfTheTrueGradientDoes(t *testing.T) {
 				continue
 			}
 			tried++
-			r, err := cg.Minimize(background, valuesOf(c.Problem), c.X0, nil)
-			g := make([]float64, len(r.X))
-			c.Problem.FuncGrad(g, r.X)
-			if norm := floats.Norm(g, math.Inf(1)); r.Status == cg.Converged && norm <= 1e-6 {
-				converged++
-			} else if r.Status != cg.PrecisionReached || name == "malik98" {
-				t.Errorf("%s: %v, %v, where the gradient's norm is %v", c.Name, r.Status, err, norm)
+			for _, tolerance := range []float64{0, 1e-6} {
+				r, err := cg.Minimize(background, valuesOf(c.Problem), c.X0, &cg.Settings{GradTol: tolerance})
+				g, short := make([]float64, len(r.X)), cg.PrecisionReached
+				if c.Problem.FuncGrad(g, r.X); tolerance > 0 {
+					short = cg.RoundingLimit
+				}
+				if norm := floats.Norm(g, math.Inf(1)); r.Status != cg.Converged || norm > 1e-6 {
+					if r.Status != short || name == "malik98" && tolerance > 0 {
+						t.Errorf("%s: %v, %v, where the gradient's norm is %v", c.Name, r.Status, err, norm)
+					}
+				} else if tolerance > 0 {
+					converged++
+				}
 			}
 		}
 	}

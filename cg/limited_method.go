@@ -19,9 +19,9 @@ type limitedMethod struct {
 	hintRefuted bool // whether a trial has shown that the sizes in x are not the variables' units
 }
 
-// hintLimit is the step that triples some variable, along a direction scaled by x.
+// hintLimit is the step that doubles some variable, along a direction scaled by x.
 // If f still falls steeply there, the variable's size was no guide to its unit.
-const hintLimit = 20
+const hintLimit = 10
 
 func (m *limitedMethod) reset(in *space.Space, s *Settings, n sizes) (width, share int) {
 	pairs := cmp.Or(s.Memory, quasinewton.DefaultPairs(n.largest))

@@ -87,7 +87,15 @@ func firstStep(in *space.Space, gz, length float64) float64 {
 	const visible = 1e-10
 	step := in.Largest(at.X) / 2 / at.Largest
 	if step*norm*norm <= visible*math.Abs(at.F) {
-		return max(step, 1/norm) // x is too near zero to give a scale
+		step = max(step, 1/norm) // x is too near zero to give a scale
+	}
+	// Bounds state the variables' range wherever the origin is, so try its far end,
+	// unless they are so wide as to be mere safeguards.
+	const widestRange = 1e4 // as far as a search would extrapolate in one trial
+	if in.Boxed {
+		if reach := in.Reach(); reach <= widestRange*step {
+			return max(step, reach)
+		}
 	}
 	return step
 }

@@ -49,7 +49,7 @@ func (s *solver) explain(found outcome) ending {
 	reason, noise := s.judge.Explain(verdict.Failure{
 		Line: &l.Line, Phi: (*phi)(l), Faults: &l.faults, Lowest: found.lowest.Value, Rounding: l.rounding(),
 		Norm: s.space.At.Norm, Restarted: l.restarted, Differenced: s.objective.Differenced(),
-		Bottomless: errors.Is(found.failure, linesearch.ErrUnbounded),
+		Stalled: found.failure == errStalled, Bottomless: errors.Is(found.failure, linesearch.ErrUnbounded),
 	})
 	s.objective.RaiseNoise(noise)
 	if reason == verdict.SearchFailed {

@@ -45,7 +45,8 @@ type Settings struct {
 	// FirstStep is the length of the first trial step, in the transformed
 	// variables if there is a preconditioner. Zero means a step that moves no
 	// variable by over half the largest |x0ᵢ|, or has length 1 if x0 is too near
-	// zero to give a scale, or is −Pg under a preconditioner.
+	// zero to give a scale, or is −Pg under a preconditioner. Where bounds near
+	// enough stop every variable, it goes all the way to them.
 	FirstStep float64
 
 	// NextStep chooses the first trial of a named Direction's later searches.

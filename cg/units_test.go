@@ -68,7 +68,7 @@ func TestSmallStartIsNotTakenForAUnit(t *testing.T) {
 			t.Errorf("seed %d: f = %v, %v", seed, r.F, err)
 		}
 	}
-	if t.Log(total / 10); total > 10*70 {
+	if total > 10*70 {
 		t.Errorf("%d evaluations on average", total/10)
 	}
 }
@@ -103,7 +103,6 @@ func TestGradientSmallFromTheStart(t *testing.T) {
 	if peak := distanceTo(r.X, 0) / load / float64((m+1)*(m+1)); err != nil || math.Abs(peak-0.0737) > 1e-4 {
 		t.Errorf("max u = %v after %d evaluations, %v", peak, r.Evaluations, err)
 	}
-	t.Log(r.Evaluations, r.Status)
 }
 
 func TestLargeLeastSquaresSucceeds(t *testing.T) {
@@ -151,7 +150,7 @@ var rosenbrock32 = cg.Problem{FuncGrad: func(g, x []float64) float64 {
 
 func TestSinglePrecision(t *testing.T) {
 	r, err := cg.Minimize(background, rosenbrock32, []float64{1.3, 0.7, 0.8, 1.9, 1.2}, nil)
-	if t.Log(r.Evaluations, r.Status); err != nil || distanceTo(r.X, 1) > 1e-4 || r.Evaluations > 120 {
+	if err != nil || distanceTo(r.X, 1) > 1e-4 || r.Evaluations > 120 {
 		t.Errorf("x = %v after %d evaluations, %v", r.X, r.Evaluations, err)
 	}
 	rng := rand.New(rand.NewPCG(4, 4))

@@ -62,7 +62,7 @@ func isNoLeap(start *linesearch.Start, p linesearch.Point) bool {
 
 // backtrack returns the first trial that falls by enough, and the one before, if any.
 func backtrack(phi linesearch.Function, start *linesearch.Start) (p, beyond linesearch.Point, err error) {
-	const mostCut, blindCut = 1e-3, 0.2
+	const mostCut, blindCut, visibleFall = 1e-3, 0.2, 10
 	p = linesearch.Point{Step: min(start.Step, start.MaxStep), Slope: math.NaN()}
 	for trial := 1.0; trial <= mostValueTrials && -p.Step*start.Slope > start.Noise; trial++ {
 		if p.Value, err = phi.Value(p.Step); err != nil || scalar.Finite(p.Value) && isNoLeap(start, p) {
@@ -72,6 +72,9 @@ func backtrack(phi linesearch.Function, start *linesearch.Start) (p, beyond line
 		if scalar.Finite(p.Value) {
 			// The parabola's minimum, but ever further back while parabolas keep failing.
 			cut = max(min(predicted/2/(p.Value-start.Value+predicted), cut/blindCut), min(mostCut, cut))
+		}
+		if faintest := visibleFall * start.Noise / predicted; cut < faintest && faintest < blindCut {
+			cut = faintest // do not pass over the last steps that values could judge
 		}
 		beyond = p
 		p.Step *= cut

@@ -269,3 +269,27 @@ func TestFaintValues(t *testing.T) {
 		t.Errorf("x = %v, %v", r.X, err)
 	}
 }
+
+func TestBoundsAndL1(t *testing.T) {
+	for _, gradient := range []bool{true, false} {
+		valley := problemOf(functions.ExtendedRosenbrock{})
+		p := optimize.Problem{Func: func(x []float64) float64 {
+			if x[0] > 0.5 {
+				t.Errorf("called at %v", x)
+			}
+			return valley.Func(x)
+		}}
+		if gradient {
+			p.Grad = valley.Grad
+		}
+		// With x₂ held at zero by its weight, x₁ is least where 200x³ + x = 1.
+		for want, m := range map[[2]float64]*gonumopt.Method{
+			{0.5, 0.25}:   {Upper: []float64{0.5, math.Inf(1)}},
+			{0.161262, 0}: {Upper: []float64{0.5, 9}, L1: []float64{0, 50}},
+		} {
+			if r, err := optimize.Minimize(p, []float64{3, 1}, nil, m); err != nil || !floats.EqualApprox(r.X, want[:], 1e-5) {
+				t.Errorf("gradient %v: %+v, %v; want %v", gradient, r, err, want)
+			}
+		}
+	}
+}

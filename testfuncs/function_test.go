@@ -106,7 +106,7 @@ func TestSuites(t *testing.T) {
 	if n := len(testfuncs.Functions()); n != 71 {
 		t.Errorf("%d functions, want 71", n)
 	}
-	sizes := map[string]int{"malik98": 98, "extended30": 30, "smmar106": 105, "ayo96": 73, "hard": 43}
+	sizes := map[string]int{"malik98": 98, "extended30": 30, "smmar106": 105, "ayo96": 73, "bounded": 12, "hard": 43}
 	for _, name := range testfuncs.SuiteNames() {
 		cases, err := testfuncs.Suite(name)
 		if err != nil || len(cases) != sizes[name] {

@@ -26,7 +26,9 @@ type Case struct {
 var lists embed.FS
 
 // SuiteNames returns the names that [Suite] accepts.
-func SuiteNames() []string { return []string{"malik98", "extended30", "smmar106", "ayo96", "hard"} }
+func SuiteNames() []string {
+	return []string{"malik98", "extended30", "smmar106", "ayo96", "hard", "bounded"}
+}
 
 // Suite returns a fresh copy of a list of problems:
 //
@@ -37,11 +39,15 @@ func SuiteNames() []string { return []string{"malik98", "extended30", "smmar106"
 //   - ayo96: 73 of the 96 problems of the AyO paper.
 //   - hard: coupled chains, ill-conditioned quadratics, variational problems,
 //     badly scaled fits and restricted domains.
+//   - bounded: obstacle problems, non-negative fits, and valleys cut by bounds.
 //
 // The problems left out use functions whose definitions could not be found.
 func Suite(name string) ([]Case, error) {
 	if strings.EqualFold(name, "hard") {
 		return hardSuite()
+	}
+	if strings.EqualFold(name, "bounded") {
+		return boundedSuite()
 	}
 	list, err := lists.ReadFile("suites/" + strings.ToLower(name) + ".csv")
 	if err != nil {

@@ -61,7 +61,21 @@ func (p *prober) forwardSlope(i int) float64 {
 	if (f == p.f) != v.flat { // the step was lost in rounding, or the variable has come alive
 		return math.NaN()
 	}
+	if p.outgrown(v, math.Abs(f-p.f), math.Abs(h)) {
+		return math.NaN()
+	}
 	return (f-p.f)/h - v.bend*h/2
+}
+
+// outgrown reports that a forward step changed f far more than the last slope
+// predicts, and so much that the variable alone would promise many times the whole
+// fall so far. The curvature that chose the step is then out of date, as when a
+// variable's effect was multiplied by another that started at zero.
+func (p *prober) outgrown(v *variable, change, step float64) bool {
+	const surprise = 100
+	d := &p.differences
+	return change > surprise*(math.Abs(v.slope)*step+d.signal*d.noise) &&
+		change > surprise*math.Sqrt(d.noise)*math.Sqrt(math.Abs(p.noise.first-p.f))
 }
 
 // A stencil is the parabola through f at x and at two more points: a step to each

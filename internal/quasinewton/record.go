@@ -142,7 +142,7 @@ func (m *Store) damp(curvature float64) {
 // Lukšan 2015).
 func (m *Store) conjugate(curvature float64) bool {
 	const (
-		asymmetry = 0.003 // squared, and relative to the curvatures: about 5%
+		asymmetry = 0.001 // squared, and relative to the curvatures: about 3%
 		leastLeft = 1e-8  // of the curvature, so that half its digits survive
 	)
 	step, newest := &m.step, m.count-1

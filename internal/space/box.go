@@ -92,3 +92,16 @@ func (s *Space) Predict() (change float64, bent bool) {
 	}
 	return change, bent
 }
+
+// Reach returns the step along −Least at which the last variable stops at a bound.
+// It is +Inf if some variable never does.
+func (s *Space) Reach() float64 {
+	reach := append(s.passes.totals[:0], 0)
+	for i, slope := range s.At.Least {
+		if lower, upper := s.Bounds(i); slope != 0 {
+			reach[0] = max(reach[0], (s.At.X[i]-lower)/slope, (s.At.X[i]-upper)/slope)
+		}
+	}
+	s.runner.Combine(reach, 1)
+	return reach[0]
+}

@@ -15,6 +15,7 @@ type Failure struct {
 	Rounding    float64             // the error assumed in f
 	Restarted   bool                // whether the line was along −g already
 	Differenced bool
+	Stalled     bool // whether the search was not made, as the run had stalled
 	Bottomless  bool // whether the search took the line to fall without limit
 	*Faults
 }
@@ -76,6 +77,8 @@ func (j *Judge) Explain(f Failure) (_ Reason, noise float64) {
 		return WrongGradient, noise
 	case f.Differenced:
 		return Differences, noise
+	case f.Stalled && seen.decrease > visible && j.Rescue(l.Value, visible):
+		return None, noise // a rule has jammed, and the restart has yet to be searched
 	case !l.Descends() && j.Automatic, fell || seen.decrease > visible:
 		return SearchFailed, noise
 	}

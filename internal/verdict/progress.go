@@ -106,7 +106,7 @@ func (j *Judge) Idle() bool {
 // ill-conditioned problems, so patience is short only while x hardly moves. A rule
 // may merely have jammed, so that count begins again once, to give a restart its chance.
 func (j *Judge) Stalled() bool {
-	const mostTinySteps, leastPatience = 20, 500
+	const mostTinySteps, leastPatience = 15, 500
 	p := &j.progress
 	stalled := p.tinySteps > mostTinySteps || j.iteration-p.iteration > leastPatience+p.iteration
 	if stalled && !p.restartTried {

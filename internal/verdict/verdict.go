@@ -144,7 +144,7 @@ func (j *Judge) Test(at Iterate) Reason {
 // Rescue reports whether a run that was about to end at f, but can still fall, is
 // worth restarting. It is not if the last such restart gained nothing.
 func (j *Judge) Rescue(f, negligible float64) bool {
-	if j.rescued && f > j.rescuedAt-negligible {
+	if j.rescued && f >= j.rescuedAt-negligible {
 		return false
 	}
 	j.rescued, j.rescuedAt, j.descent.passableAt = true, f, 0
