@@ -13,15 +13,56 @@ import (
 )
 
 func BenchmarkSuites(b *testing.B) {
-	contest.Versus(b, contest.Ours("default", nil, 0), contest.GonumLBFGS())
-	contest.Versus(b, contest.Ours("default", nil, 0), contest.GonumCG())
-	contest.Versus(b, contest.Ours("DaiKou", cg.DaiKou{}, 0), contest.GonumCG())
+	contest.Suites(b, contest.Default(), contest.GonumLBFGS(), contest.GonumCG())
+}
+
+func BenchmarkRule(b *testing.B) {
+	contest.Suites(b, contest.Ours("DaiKou", cg.DaiKou{}, 0), contest.GonumCG())
+}
+
+func entrants() []contest.Solver {
+	return []contest.Solver{contest.Ours("HagerZhang", cg.HagerZhang{}, 0), contest.GonumCG(), contest.Default(), contest.GonumLBFGS()}
 }
 
 func BenchmarkOverhead(b *testing.B) {
-	for _, n := range []int{10, 1e4, 1e6} {
-		for _, s := range []contest.Solver{contest.Ours("HagerZhang", cg.HagerZhang{}, 0), contest.GonumCG(), contest.Ours("default", nil, 0), contest.GonumLBFGS()} {
-			b.Run(fmt.Sprintf("n=%d/%s", n, s.Name), func(b *testing.B) { contest.Overhead(b, s, n) })
+	for _, n := range []int{10, 100, 1e3, 1e4, 1e5, 1e6, 1e7} {
+		for _, s := range entrants() {
+			b.Run(fmt.Sprintf("n=%d/%s", n, s.Name), func(b *testing.B) { contest.Overhead(b, s, contest.Valley(n)) })
+		}
+	}
+}
+
+// BenchmarkFullMemory is the default's worst case, in which it keeps every pair.
+func BenchmarkFullMemory(b *testing.B) {
+	for _, n := range []int{50, 100, 300, 600, 1300, 3000} {
+		for _, s := range []contest.Solver{contest.Default(), contest.GonumLBFGS()} {
+			track := contest.Beam(n)
+			track.Iterations = min(n, 400)
+			b.Run(fmt.Sprintf("n=%d/%s", n, s.Name), func(b *testing.B) { contest.Overhead(b, s, track) })
+		}
+	}
+}
+
+// BenchmarkBounds shows what bounds add to an iteration.
+func BenchmarkBounds(b *testing.B) {
+	for _, n := range []int{1e4, 1e6} {
+		b.Run(fmt.Sprintf("n=%d/free", n), func(b *testing.B) { contest.Overhead(b, contest.Default(), contest.Valley(n)) })
+		b.Run(fmt.Sprintf("n=%d/bounded", n), func(b *testing.B) { contest.Overhead(b, contest.Default(), contest.Fenced(n)) })
+	}
+}
+
+// BenchmarkBusyMachine sets the default workers beside one, with a run on every core.
+func BenchmarkBusyMachine(b *testing.B) {
+	for _, n := range []int{1e4, 1e5, 1e6} {
+		for _, workers := range []int{1, 0} {
+			b.Run(fmt.Sprintf("n=%d/workers=%d", n, workers), func(b *testing.B) {
+				track := contest.Valley(n)
+				b.RunParallel(func(more *testing.PB) {
+					for s := contest.Ours("", nil, workers); more.Next(); {
+						s.Run(track.Problem, track.X0, track.Iterations)
+					}
+				})
+			})
 		}
 	}
 }
@@ -31,7 +72,7 @@ func BenchmarkScaling(b *testing.B) {
 	for _, n := range []int{1 << 13, 1 << 19, 1e6, 1e7} {
 		for _, workers := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
 			for _, s := range []contest.Solver{contest.Ours("HagerZhang", cg.HagerZhang{}, workers), contest.Ours("default", nil, workers)} {
-				b.Run(fmt.Sprintf("n=%d/workers=%d/%s", n, workers, s.Name), func(b *testing.B) { contest.Overhead(b, s, n) })
+				b.Run(fmt.Sprintf("n=%d/workers=%d/%s", n, workers, s.Name), func(b *testing.B) { contest.Overhead(b, s, contest.Valley(n)) })
 			}
 		}
 	}
@@ -43,10 +84,11 @@ func BenchmarkBandwidth(b *testing.B) {
 	const n = 10_000_000
 	for _, workers := range slices.Compact([]int{1, runtime.GOMAXPROCS(0)}) {
 		b.Run(fmt.Sprintf("workers=%d/HagerZhang", workers), func(b *testing.B) {
-			outside, evaluations := contest.Overhead(b, contest.Ours("", cg.HagerZhang{}, workers), n)
+			track := contest.Valley(n)
+			outside, evaluations := contest.Overhead(b, contest.Ours("", cg.HagerZhang{}, workers), track)
 			// A direction moves 5 vectors and an evaluation's products 3. Every
 			// trial but a line's first takes 3 more to place.
-			vectors := 5*contest.Iterations + 3*evaluations + 3*(evaluations-1-contest.Iterations)
+			vectors := 5*track.Iterations + 3*evaluations + 3*(evaluations-1-track.Iterations)
 			b.ReportMetric(8*n*float64(vectors)/float64(outside), "GB/s")
 		})
 		b.Run(fmt.Sprintf("workers=%d/stream", workers), func(b *testing.B) {
@@ -80,10 +122,10 @@ func BenchmarkTinyProblem(b *testing.B) {
 		return x[0]*x[0] + 3*x[1]*x[1]
 	}
 	x0 := []float64{1, 2}
-	for _, s := range []contest.Solver{contest.Ours("HagerZhang", cg.HagerZhang{}, 0), contest.GonumCG(), contest.Ours("default", nil, 0), contest.GonumLBFGS()} {
+	for _, s := range entrants() {
 		b.Run(s.Name, func(b *testing.B) {
 			for b.Loop() {
-				s.Run(bowl, x0, 2)
+				s.Run(cg.Problem{FuncGrad: bowl}, x0, 2)
 			}
 		})
 	}

@@ -2,38 +2,35 @@ package contest
 
 import (
 	"math"
+	"slices"
 	"testing"
 	"time"
+
+	"github.com/nlcg/nlcg/cg"
 )
 
-// Iterations is the length of a timed run. No solver finishes so soon.
-const Iterations = 40
-
-// A Valley is the chained Rosenbrock function, timing and counting its calls.
-type Valley struct {
-	X0          []float64
-	Inside      time.Duration
-	Evaluations int
-	awaitsGrad  bool // whether the last call asked for f alone
+// A Track is a problem that no solver finishes in the given iterations, on which
+// to time the solver itself.
+type Track struct {
+	cg.Problem // whose FuncGrad accepts a nil gradient
+	X0         []float64
+	Iterations int
 }
 
-// NewValley returns the function in n variables.
-func NewValley(n int) *Valley {
-	v := &Valley{X0: make([]float64, n)}
-	for i := range v.X0 {
-		v.X0[i] = math.Sin(float64(i)) - 0.5
+// Valley is the chained Rosenbrock function. Its runs are long enough to fill any
+// solver's memory.
+func Valley(n int) Track {
+	t := Track{cg.Problem{FuncGrad: rosenbrock}, make([]float64, n), 40}
+	if n >= 100 && n < 10_000 {
+		t.Iterations = 400
 	}
-	return v
+	for i := range t.X0 {
+		t.X0[i] = math.Sin(float64(i)) - 0.5
+	}
+	return t
 }
 
-// Evaluate is an [Objective]. A gradient asked for just after a value is part
-// of the same evaluation.
-func (v *Valley) Evaluate(grad, x []float64) (f float64) {
-	start := time.Now()
-	if grad == nil || !v.awaitsGrad {
-		v.Evaluations++
-	}
-	v.awaitsGrad = grad == nil
+func rosenbrock(grad, x []float64) (f float64) {
 	pull := 0.0 // of the term before on x[i]
 	for i := 1; i < len(x); i++ {
 		a := x[i-1]
@@ -46,21 +43,58 @@ func (v *Valley) Evaluate(grad, x []float64) (f float64) {
 	if grad != nil {
 		grad[len(x)-1] = pull
 	}
-	v.Inside += time.Since(start)
 	return f
 }
 
-// Overhead times a warm solver on a Valley of n variables. It reports the time
-// outside the objective, and returns that and the evaluations for one run.
-func Overhead(b *testing.B, s Solver, n int) (outside time.Duration, evaluations int) {
-	v := NewValley(n)
-	s.Run(v.Evaluate, v.X0, Iterations)
-	v.Inside, v.Evaluations = 0, 0
-	for b.Loop() {
-		s.Run(v.Evaluate, v.X0, Iterations)
+// Fenced is a Valley with bounds on every variable, of which a few hold.
+func Fenced(n int) Track {
+	t := Valley(n)
+	t.Lower, t.Upper = slices.Repeat([]float64{-2}, n), slices.Repeat([]float64{2}, n)
+	for i := 0; i < n; i += 50 {
+		t.Lower[i] = 0.1
 	}
-	outside, evaluations = (b.Elapsed()-v.Inside)/time.Duration(b.N), v.Evaluations/b.N
-	b.ReportMetric(float64(outside)/float64(n)/float64(evaluations), "ns/variable/evaluation")
-	b.ReportMetric(float64(outside)/float64(n)/Iterations, "ns/variable/iteration")
+	return t
+}
+
+// Beam is a badly conditioned quadratic, on which the default keeps all its pairs.
+func Beam(n int) Track {
+	t := Valley(n)
+	t.FuncGrad = func(grad, x []float64) (f float64) {
+		clear(grad)
+		for i := 2; i < len(x); i++ {
+			bend := x[i] - 2*x[i-1] + x[i-2]
+			if f += bend * bend / 2; grad != nil {
+				grad[i], grad[i-1], grad[i-2] = bend, grad[i-1]-2*bend, grad[i-2]+bend
+			}
+		}
+		return f
+	}
+	return t
+}
+
+// Overhead times a warm solver. It reports the time outside the objective, and
+// returns that and the evaluations for one run. A gradient asked for just after a
+// value is part of the same evaluation.
+func Overhead(b *testing.B, s Solver, t Track) (outside time.Duration, evaluations int) {
+	s.Run(t.Problem, t.X0, t.Iterations)
+	var inside time.Duration
+	p, awaitsGrad := t.Problem, false
+	p.FuncGrad = func(grad, x []float64) float64 {
+		start := time.Now()
+		if grad == nil || !awaitsGrad {
+			evaluations++
+		}
+		awaitsGrad = grad == nil
+		f := t.FuncGrad(grad, x)
+		inside += time.Since(start)
+		return f
+	}
+	for b.Loop() {
+		s.Run(p, t.X0, t.Iterations)
+	}
+	outside, evaluations = (b.Elapsed()-inside)/time.Duration(b.N), evaluations/b.N
+	each := float64(outside) / float64(len(t.X0))
+	b.ReportMetric(each/float64(evaluations), "ns/variable/evaluation")
+	b.ReportMetric(each/float64(t.Iterations), "ns/variable/iteration")
 	return outside, evaluations
 }

@@ -1,100 +1,106 @@
 package contest
 
 import (
-	"fmt"
-	"math"
+	"encoding/csv"
+	"flag"
+	"os"
+	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
-	"time"
 
+	"github.com/nlcg/nlcg/internal/collection"
 	"github.com/nlcg/nlcg/testfuncs"
 )
 
-const budget = 20_000 // evaluations
+var (
+	sifFolder = flag.String("sif", "", "race on the SIF files in this `folder`, and not on the built-in suites")
+	sifList   = flag.String("sif-list", "", "take only the problems in this `file`, at its sizes")
+	costsTo   = flag.String("costs", "", "write each set's evaluations to this `folder`, for cgbench profile")
+)
 
-// A referee counts the distinct points at which a solver evaluates, until one
-// has no gradient entry above 1e-6 and f no higher than at the start. Once the
-// run is decided it reports a zero gradient, which ends any solver.
-type referee struct {
-	testfuncs.Case
-	x, grad   []float64
-	f, firstF float64
-	points    int
-	solved    bool
-}
-
-func (r *referee) evaluate(grad, x []float64) float64 {
-	if r.solved || r.points >= budget {
-		clear(grad)
-		return r.f
+// Suites races the solvers on each set of problems that they can take: the built-in
+// suites, or the unconstrained and the bounded files of the -sif folder.
+func Suites(b *testing.B, solvers ...Solver) {
+	names := []string{"malik98", "hard", "bounded"}
+	if *sifFolder != "" {
+		names = []string{collection.Unconstrained, collection.Bounded}
 	}
-	if r.points == 0 || !slices.Equal(x, r.x) {
-		copy(r.x, x)
-		r.f = r.Problem.FuncGrad(r.grad, x)
-		if r.points++; r.points == 1 {
-			r.firstF = r.f
-		}
-		r.solved = r.f <= r.firstF &&
-			!slices.ContainsFunc(r.grad, func(v float64) bool { return !(math.Abs(v) <= 1e-6) })
-	}
-	copy(grad, r.grad)
-	return r.f
-}
-
-// A cost is what a solver spent on one problem. It is zero for a failure.
-type cost struct{ points, seconds float64 }
-
-// costs runs s on every case, keeping the least of three timings.
-func costs(s Solver, cases []testfuncs.Case) []cost {
-	all := make([]cost, len(cases))
-	for i, c := range cases {
-		least := math.Inf(1)
-		for range 3 {
-			r := referee{Case: c, x: slices.Clone(c.X0), grad: slices.Clone(c.X0)}
-			start := time.Now()
-			if s.Run(r.evaluate, c.X0, budget); !r.solved {
-				break
-			}
-			least = min(least, time.Since(start).Seconds())
-			all[i] = cost{float64(r.points), least}
+	for _, name := range names {
+		entrants := slices.DeleteFunc(slices.Clone(solvers), func(s Solver) bool { return name == collection.Bounded && !s.Bounds })
+		if len(entrants) > 1 {
+			b.Run(name, func(b *testing.B) { Versus(b, load(b, name), entrants...) })
 		}
 	}
-	return all
 }
 
-// Versus compares two solvers on the malik98 and hard suites. It reports the
-// problems that each solves and, over those that both solve, the geometric means
-// of ours to theirs in evaluations and in time. It logs where we lose.
-func Versus(b *testing.B, ours, theirs Solver) {
-	for _, suite := range []string{"malik98", "hard"} {
-		cases, err := testfuncs.Suite(suite)
+func load(b *testing.B, name string) []testfuncs.Case {
+	var choice collection.Choice
+	source := name
+	if *sifFolder != "" {
+		source, choice.Kind = *sifFolder, name
+	}
+	if *sifList != "" {
+		file, err := os.Open(*sifList)
 		if err != nil {
 			b.Fatal(err)
 		}
-		b.Run(suite+"/"+ours.Name+"-to-"+theirs.Name, func(b *testing.B) {
-			var our, their []cost
-			for b.Loop() {
-				our, their = costs(ours, cases), costs(theirs, cases)
-			}
-			var solved, peerSolved, both, logPoints, logSeconds float64
-			var losses []string
-			for i, c := range cases {
-				solved, peerSolved = solved+min(our[i].points, 1), peerSolved+min(their[i].points, 1)
-				if our[i].points > 0 && their[i].points > 0 {
-					both++
-					logPoints += math.Log(our[i].points / their[i].points)
-					logSeconds += math.Log(our[i].seconds / their[i].seconds)
-				}
-				if their[i].points > 0 && (our[i].points == 0 || our[i].points > their[i].points) {
-					losses = append(losses, fmt.Sprintf("%s %v:%v", c.Name, our[i].points, their[i].points))
-				}
-			}
-			b.ReportMetric(solved, "solved")
-			b.ReportMetric(peerSolved, "peer-solved")
-			b.ReportMetric(math.Exp(logPoints/both), "evaluation-ratio")
-			b.ReportMetric(math.Exp(logSeconds/both), "time-ratio")
-			b.Logf("%d losses (0 is a failure): %s", len(losses), strings.Join(losses, ", "))
-		})
+		defer file.Close()
+		if choice.List, err = collection.ReadList(file); err != nil {
+			b.Fatal(err)
+		}
 	}
+	found, err := choice.Load(source)
+	if err != nil && found.Skipped == nil && *sifFolder != "" && name == collection.Bounded {
+		b.Skip(err)
+	} else if err != nil {
+		b.Fatal(err)
+	}
+	if len(found.Skipped) > 0 {
+		b.Logf("skipped %d files, such as %v", len(found.Skipped), found.Skipped[0])
+	}
+	return found.Cases()
+}
+
+// Versus reports the problems that each solver solves, and the first solver's
+// evaluations and time as a share of each other's.
+func Versus(b *testing.B, cases []testfuncs.Case, solvers ...Solver) {
+	races := make([][]Cost, len(cases))
+	for b.Loop() {
+		for i, c := range cases {
+			races[i] = Race(c, solvers...)
+		}
+	}
+	for k := 1; k < len(solvers); k++ {
+		s := Compare(races, k)
+		b.Logf("of %d, %s solves %d and %s %d; we take %.2f of its evaluations and %.2f of its time",
+			len(cases), solvers[0].Name, s.Solved, solvers[k].Name, s.PeerSolved, s.Points, s.Seconds)
+	}
+	if *costsTo != "" {
+		if err := writeCosts(filepath.Join(*costsTo, filepath.Base(b.Name())+".csv"), cases, solvers, races); err != nil {
+			b.Error(err)
+		}
+	}
+}
+
+func writeCosts(path string, cases []testfuncs.Case, solvers []Solver, races [][]Cost) error {
+	rows := [][]string{{"problem"}}
+	for _, s := range solvers {
+		rows[0] = append(rows[0], s.Name)
+	}
+	for i, costs := range races {
+		row := []string{cases[i].Name}
+		for _, c := range costs {
+			if row = append(row, "fail"); c.Points > 0 {
+				row[len(row)-1] = strconv.Itoa(int(c.Points))
+			}
+		}
+		rows = append(rows, row)
+	}
+	var text strings.Builder
+	if err := csv.NewWriter(&text).WriteAll(rows); err != nil {
+		return err
+	}
+	return os.WriteFile(path, []byte(text.String()), 0o666)
 }
