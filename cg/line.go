@@ -25,6 +25,7 @@ type line struct {
 	trialStep    float64
 	known        knowledge // at the trial point
 	faults       verdict.Faults
+	found        linesearch.Point // what the search returned: its step, or after a failure its lowest
 	lowest       linesearch.Point // of the trials
 	lowestSmooth float64          // the user's f there
 
@@ -187,7 +188,7 @@ func (l *line) trySlope() verdict.Reason {
 		l.faults.NotFinite = true
 	case l.guarded && l.trialLeaps():
 		l.leapt = true
-	case l.judge.Converged(summary(trial)) && trial.F <= l.Value+l.rounding():
+	case trial.Norm <= l.judge.Tolerance && l.judge.Converged(summary(trial)) && trial.F <= l.Value+l.rounding():
 		return verdict.Converged
 	case l.judge.Unbounded(trial.F):
 		return verdict.Unbounded

@@ -9,14 +9,14 @@ import (
 
 // recover deals with a search that gave no step. It keeps any ground gained, and
 // returns no ending if the run can go on.
-func (s *solver) recover(found outcome) (end ending) {
+func (s *solver) recover(failure error) (end ending) {
 	l, at, trial := &s.line, s.space.At, s.space.Trial
 	s.next = restart
-	if l.halt == verdict.None && found.failure != errSpent {
-		end = s.explain(found)
+	if l.halt == verdict.None && failure != errSpent {
+		end = s.explain(failure)
 	}
-	if l.halt == verdict.None && found.lowest.Value < at.F-l.rounding() {
-		_ = l.complete(found.lowest) // judged below
+	if l.halt == verdict.None && l.found.Value < at.F-l.rounding() {
+		_ = l.complete() // judged below
 	}
 	if l.halt == verdict.Converged || l.halt == verdict.Unbounded {
 		s.accept()
@@ -30,10 +30,10 @@ func (s *solver) recover(found outcome) (end ending) {
 	if l.halt != verdict.None {
 		return ending{reason: l.halt}
 	}
-	switch spent := found.failure == errSpent || s.judge.Idle(); {
+	switch spent := failure == errSpent || s.judge.Idle(); {
 	case s.objective.Differenced() && spent:
 		return s.concludeDifferences()
-	case s.objective.Coarse() && s.sharpenedAt <= s.iterations && end.reason != verdict.Unbounded && (found.lowest.Value >= at.F-l.Noise || end.isSet()):
+	case s.objective.Coarse() && s.sharpenedAt <= s.iterations && end.reason != verdict.Unbounded && (l.found.Value >= at.F-l.Noise || end.isSet()):
 		return s.sharpen()
 	case end.reason == verdict.Differences:
 		return s.concludeDifferences()
@@ -44,16 +44,16 @@ func (s *solver) recover(found outcome) (end ending) {
 }
 
 // explain asks the judge what a failed search showed.
-func (s *solver) explain(found outcome) ending {
+func (s *solver) explain(failure error) ending {
 	l := &s.line
 	reason, noise := s.judge.Explain(verdict.Failure{
-		Line: &l.Line, Phi: (*phi)(l), Faults: &l.faults, Lowest: found.lowest.Value, Rounding: l.rounding(),
+		Line: &l.Line, Phi: (*phi)(l), Faults: &l.faults, Lowest: l.found.Value, Rounding: l.rounding(),
 		Norm: s.space.At.Norm, Restarted: l.restarted, Differenced: s.objective.Differenced(),
-		Stalled: found.failure == errStalled, Bottomless: errors.Is(found.failure, linesearch.ErrUnbounded),
+		Stalled: failure == errStalled, Bottomless: errors.Is(failure, linesearch.ErrUnbounded),
 	})
 	s.objective.RaiseNoise(noise)
 	if reason == verdict.SearchFailed {
-		return ending{reason, found.failure}
+		return ending{reason, failure}
 	}
 	return ending{reason: reason}
 }

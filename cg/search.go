@@ -37,38 +37,32 @@ const (
 	leapShare = 0.1
 )
 
-// An outcome is how a search ended. After a success, the trial point is its step.
-type outcome struct {
-	lowest  linesearch.Point
-	failure error // errInterrupted if the run halted the search
-}
-
-func (o outcome) succeeded() bool { return o.failure == nil }
-
 var (
 	errStalled = errors.New("its steps no longer lower f or the gradient")
 	errSpent   = errors.New("the direction promises no fall that values could show")
 	errBadStep = errors.New("the step is not positive, or leads where f or its gradient is not finite")
 )
 
-// search looks for a step along the current line.
-func (s *solver) search() outcome {
+// search looks for a step along the current line, and leaves the trial point there.
+// The error is errInterrupted if the run has halted.
+func (s *solver) search() error {
+	l, set := &s.line, &s.settings
+	l.found.Step, l.found.Value = 0, l.Value
 	if s.judge.Stalled() {
-		return outcome{linesearch.Point{Value: s.line.Value}, errStalled}
+		return errStalled
 	}
-	if s.objective.Differenced() && s.settings.Direction == nil && s.judge.Spent(&s.line.Line) {
-		return outcome{linesearch.Point{Value: s.line.Value}, errSpent}
+	if s.objective.Differenced() && set.Direction == nil && s.judge.Spent(&l.Line) {
+		return errSpent
 	}
 	// A named search keeps its own conditions, except where the first trial is a blind guess.
-	l, set := &s.line, &s.settings
 	guarded := set.LineSearch == nil || s.iterations == 0 && set.FirstStep == 0
-	found := l.search(set.LineSearch, guarded)
-	if found.succeeded() && l.refutesCourse() {
+	err := l.search(set.LineSearch, guarded)
+	if err == nil && l.refutesCourse() {
 		_ = s.method.restart(&l.course, restartCause{refuted: true}) // no preconditioner is in play
 		l.begin(set.MaxStep)
-		found = l.search(set.LineSearch, guarded)
+		err = l.search(set.LineSearch, guarded)
 	}
-	return found
+	return err
 }
 
 func (l *line) refutesCourse() bool {
@@ -77,28 +71,28 @@ func (l *line) refutesCourse() bool {
 
 // search runs the given search, or for nil the one that suits the direction. If
 // guarded, it begins again nearer after each leap.
-func (l *line) search(search linesearch.LineSearch, guarded bool) outcome {
+func (l *line) search(search linesearch.LineSearch, guarded bool) error {
 	if l.searching, l.own, l.guarded = true, search == nil, guarded; l.own {
 		search = l.ownSearch()
 	}
-	start := l.start()
-	found, err := search.Search((*phi)(l), start)
+	found, err := search.Search((*phi)(l), l.start())
 	for l.leapt && l.halt == verdict.None {
+		start := l.start()
 		start.Step, start.MaxStep, l.leapt, l.known = l.stepBeforeLeap(), l.trialStep/2, false, nothing
 		found, err = search.Search((*phi)(l), start)
 	}
 	settled := l.settled
 	l.searching, l.guarded, l.byValues, l.settled, l.leapt = false, false, false, false, false
-	if settled {
-		found, err = linesearch.Point{Step: l.trialStep, Value: l.space.Trial.F}, nil
+	if l.found.Step, l.found.Value = found.Step, found.Value; settled {
+		l.found.Step, l.found.Value, err = l.trialStep, l.space.Trial.F, nil
 	}
 	if err == nil && l.halt == verdict.None {
-		err = l.complete(found)
+		err = l.complete()
 	}
 	if l.halt != verdict.None {
 		err = errInterrupted
 	}
-	return outcome{found, err}
+	return err
 }
 
 func (l *line) ownSearch() linesearch.LineSearch {
@@ -132,13 +126,13 @@ func (l *line) stepBeforeLeap() float64 {
 	return max(2*math.Abs(l.space.Trial.F-l.Value)/-l.Slope, mostCut*l.trialStep)
 }
 
-// complete evaluates at the given step, unless that was the last trial.
-func (l *line) complete(found linesearch.Point) error {
-	step := found.Step
+// complete evaluates at the step found, unless that was the last trial.
+func (l *line) complete() error {
+	step := l.found.Step
 	if !scalar.Positive(step) {
 		return errBadStep
 	}
-	if step != l.trialStep && l.objective.Differenced() && found.Value == l.lowest.Value && step == l.lowest.Step {
+	if step != l.trialStep && l.objective.Differenced() && l.found.Value == l.lowest.Value && step == l.lowest.Step {
 		l.space.Place(step) // no call need precede differences
 		l.space.SetValue(l.space.Trial, l.lowestSmooth)
 		l.trialStep, l.known = step, valueOnly

@@ -21,11 +21,11 @@ func (s *solver) iterate() ending {
 		if end := s.turn(); end.isSet() {
 			return end
 		}
-		if found := s.search(); found.succeeded() {
+		if err := s.search(); err == nil {
 			s.accept()
 			s.judge.SearchSucceeded()
 			s.next = advance
-		} else if end := s.recover(found); end.isSet() {
+		} else if end := s.recover(err); end.isSet() {
 			return end
 		}
 	}
@@ -234,7 +234,10 @@ func (s *solver) accept() {
 	if s.objective.Differenced() {
 		noise = l.Noise // measured, where the other is a guess
 	}
-	s.judge.Step(&verdict.Step{From: summary(from), To: summary(to), Line: &l.Line, Length: l.trialStep, Slope: to.Slope, Noise: noise, Faults: l.faults})
+	var step verdict.Step // set by fields, as a block copy would wait on their recent stores
+	step.From.F, step.From.Norm, step.To.F, step.To.Norm, step.To.Doubt = from.F, from.Norm, to.F, to.Norm, to.Doubt
+	step.Line, step.Length, step.Slope, step.Noise, step.Faults = &l.Line, l.trialStep, to.Slope, noise, l.faults
+	s.judge.Step(&step)
 	s.space.Accept()
 	s.iterations++
 }

@@ -23,8 +23,9 @@ type crew struct {
 	owner    *Runner // the runner to which start is bound
 	start    func()  // stored, because a go statement on a method allocates
 	exited   sync.WaitGroup
-	lastPass time.Time // when it ended
-	solo     int       // passes still to run alone
+	lastPass time.Duration // when it ended
+	solo     int           // passes still to run alone
+	ledger
 
 	_          [64]byte      // keeps the counters off the cache line of the fields above
 	unclaimed  atomic.Uint64 // first<<32 | end
@@ -44,27 +45,34 @@ func (r *Runner) hire(helpers int) {
 // Stop returns once every helper has finished.
 func (r *Runner) Stop() {
 	if r.helpers > 0 {
+		start := now()
 		r.stopping.Store(true)
 		r.exited.Wait()
+		end := now()
+		r.enter(start-end, end)
 		r.stopping.Store(false)
 	}
 }
 
 // share runs every block of the current pass.
 func (r *Runner) share() {
-	if r.n < smallVector && time.Since(r.lastPass) > linger {
+	start := now()
+	if r.n < smallVector && start-r.lastPass > linger {
 		r.solo = soloPasses
 	}
-	if r.solo > 0 {
-		r.solo--
+	if r.solo > 0 || resting(start) {
+		r.solo = max(r.solo-1, 0)
 		r.runBlocks(0, r.count)
-	} else {
-		r.runTogether()
+		r.lastPass = now()
+		return
 	}
-	r.lastPass = time.Now()
+	alone := r.runTogether()
+	r.lastPass = now()
+	r.enter(alone-(r.lastPass-start), r.lastPass)
 }
 
-func (r *Runner) runTogether() {
+// runTogether returns how long the caller would have taken alone, at its best pace.
+func (r *Runner) runTogether() (alone time.Duration) {
 	r.unfinished.Store(int64(r.count))
 	r.unclaimed.Store(uint64(r.count))
 	for r.alive.Load() < int64(r.helpers) {
@@ -72,13 +80,23 @@ func (r *Runner) runTogether() {
 		r.exited.Add(1)
 		go r.start()
 	}
-	for r.claim(true) {
+	for start := now(); ; {
+		blocks := r.claim(true)
+		if blocks == 0 {
+			break
+		}
+		end := now()
+		if pace := (end - start) * time.Duration(r.count) / time.Duration(blocks); alone == 0 || pace < alone {
+			alone = pace
+		}
+		start = end
 	}
 	for spins := 0; r.unfinished.Load() > 0; spins++ {
 		if spins > 1<<15 {
 			runtime.Gosched() // a helper may have lost its core
 		}
 	}
+	return alone
 }
 
 func (r *Runner) help() {
@@ -86,7 +104,7 @@ func (r *Runner) help() {
 	defer r.alive.Add(-1)
 	const mostLooks = 1 << 14 // ends the watch even where the clock stands still, as in testing/synctest
 	for busy, looks := time.Now(), 0; !r.stopping.Load(); looks++ {
-		if r.claim(false) {
+		if r.claim(false) > 0 {
 			busy, looks = time.Now(), 0
 		} else if looks > mostLooks || time.Since(busy) > linger {
 			return
@@ -94,14 +112,14 @@ func (r *Runner) help() {
 	}
 }
 
-// claim takes some blocks from one end and runs them, unless none is left. It
+// claim takes some blocks from one end and runs them, and returns how many. It
 // takes fewer as the pass drains, so that the workers finish together.
-func (r *Runner) claim(front bool) bool {
+func (r *Runner) claim(front bool) int {
 	for {
 		span := r.unclaimed.Load()
 		first, end := int(span>>32), int(uint32(span))
 		if first == end {
-			return false
+			return 0
 		}
 		take := max(1, (end-first)/(2*r.helpers+2))
 		rest := span - uint64(take)
@@ -113,7 +131,7 @@ func (r *Runner) claim(front bool) bool {
 		if r.unclaimed.CompareAndSwap(span, rest) {
 			r.runBlocks(first, end)
 			r.unfinished.Add(int64(-take))
-			return true
+			return take
 		}
 	}
 }

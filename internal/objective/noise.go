@@ -30,7 +30,11 @@ func (o *Objective) RaiseNoise(seen float64) { o.noise.measured = max(o.noise.me
 
 // Rounding returns the error that a search should allow for in a value f.
 func (o *Objective) Rounding(f float64) float64 {
-	return max(o.Noise(f), scalar.RelativeNoise*math.Abs(f))
+	assumed := scalar.RelativeNoise * math.Abs(f)
+	if o.noise.measured == 0 && !o.Differenced() {
+		return assumed // the usual case, on every trial
+	}
+	return max(o.Noise(f), assumed)
 }
 
 // near estimates the error in a value f. As f falls, the error is taken to fall as
