@@ -43,7 +43,7 @@ func TestOnlyChartImportsPlot(t *testing.T) {
 
 // rows gives the row of each package or folder, as docs/architecture.md does.
 var rows = map[string]int{
-	"internal/scalar": 0, "internal/suggest": 0, "internal/validate": 0, "internal/vec": 0,
+	"internal/scalar": 0, "internal/suggest": 0, "internal/validate": 0, "internal/vec": 0, "internal/checkpoint": 0,
 	"linesearch": 1, "internal/blocks": 1, "internal/table": 1,
 	"internal/space": 2, "internal/objective": 2, "internal/quasinewton": 2, "internal/verdict": 2, "perfprofile": 2,
 	"cg": 3, "perfprofile/chart": 3,

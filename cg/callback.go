@@ -24,7 +24,10 @@ func (s *solver) report() (stop bool) {
 	}
 	s.reported = s.iterations + 1
 	at := s.space.At
-	return s.settings.Callback(Progress{at.X, at.Grad, at.F, at.Norm, s.iterations, s.objective.Calls, s.restarts})
+	s.atRest = true
+	stop = s.settings.Callback(Progress{at.X, at.Grad, at.F, at.Norm, s.iterations, s.objective.Calls, s.restarts})
+	s.atRest = false
+	return stop
 }
 
 // Log returns a callback that logs a run's start, and then its progress at most

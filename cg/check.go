@@ -34,7 +34,7 @@ const mostEntries = 1000
 // Choose an x with no special structure: at zero or at a minimum, a wrong term
 // may vanish.
 func CheckGradient(p Problem, x []float64) error {
-	err := checkInput(p, x)
+	err := checkInput(p, x, "x")
 	if err == nil && p.FuncGrad == nil && p.Grad == nil {
 		err = errors.New("the Problem has no gradient to check")
 	}

@@ -54,6 +54,7 @@ func (s *solver) retake(gradient func(grad, x []float64, f float64) (float64, ob
 func (s *solver) audit(success verdict.Reason) ending {
 	at, spare, o := s.space.At, s.space.Trial, &s.objective
 	negligible := s.judge.Negligible(o.Rounding(at.F), success == verdict.Converged)
+	s.next = regrade // as the audit overwrites the previous point
 	var canFall bool
 	var halt objective.Halt
 	if o.Differenced() {
@@ -66,7 +67,6 @@ func (s *solver) audit(success verdict.Reason) ending {
 	}
 	switch {
 	case halt != objective.None:
-		s.next = restart
 		return halted(halt)
 	case !canFall:
 		return ending{reason: success}

@@ -44,8 +44,8 @@ var explanations = [...]struct {
 		"f can still fall along one variable, but the directions miss it; rescale the variables, or leave Direction nil"},
 	verdict.Kink:        {SearchFailed, ErrSearchFailed, "the slope of f jumps at X; smooth the kink, or state it as bounds or L1"},
 	verdict.Stopped:     {status: Stopped},
-	verdict.Iterations:  {IterationLimit, ErrIterationLimit, "raise MaxIterations, or go on from Result.X"},
-	verdict.Evaluations: {EvaluationLimit, ErrEvaluationLimit, "raise MaxEvaluations, or go on from Result.X"},
+	verdict.Iterations:  {IterationLimit, ErrIterationLimit, "raise MaxIterations, or go on with Workspace.Resume"},
+	verdict.Evaluations: {EvaluationLimit, ErrEvaluationLimit, "raise MaxEvaluations, or go on with Workspace.Resume"},
 	verdict.Cancelled:   {Cancelled, ErrCancelled, "the run was cut short"},
 	verdict.Rounding: {RoundingLimit, ErrRoundingLimit,
 		"no step improves on X at this precision; raise GradTol, or rescale the variables"},
@@ -65,6 +65,7 @@ var explanations = [...]struct {
 // result puts an ending in the caller's terms.
 func (s *solver) result(ctx context.Context, end ending) (Result, error) {
 	at, n := s.space.At, len(s.space.At.X)
+	s.atRest = true
 	_, lost := s.space.Runner().Heard()
 	if lost != nil {
 		end = ending{verdict.Cancelled, fmt.Errorf("the Reducer failed: %w", lost)}

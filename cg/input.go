@@ -10,7 +10,8 @@ import (
 	"github.com/nlcg/nlcg/internal/scalar"
 )
 
-func checkInput(p Problem, x0 []float64) error {
+// checkInput checks a problem and its start, which messages call by the given name.
+func checkInput(p Problem, x0 []float64, name string) error {
 	switch {
 	case p.FuncGrad == nil && p.Func == nil:
 		return errors.New("the Problem has no objective; set FuncGrad or Func")
@@ -24,17 +25,17 @@ func checkInput(p Problem, x0 []float64) error {
 		return nil
 	}
 	n := len(x0)
-	if err := cmp.Or(checkLength("Lower", p.Lower, n), checkLength("Upper", p.Upper, n), checkLength("L1", p.L1, n)); err != nil {
+	if err := cmp.Or(checkLength("Lower", p.Lower, name, n), checkLength("Upper", p.Upper, name, n), checkLength("L1", p.L1, name, n)); err != nil {
 		return err
 	}
 	return checkBox(scalar.Box{Lower: p.Lower, Upper: p.Upper, L1: p.L1}, n)
 }
 
-func checkLength(field string, v []float64, n int) error {
+func checkLength(field string, v []float64, start string, n int) error {
 	if v == nil || len(v) == n {
 		return nil
 	}
-	return fmt.Errorf("Problem.%s has %d entries but x0 has %d, so one of them lacks index %d", field, len(v), n, min(len(v), n))
+	return fmt.Errorf("Problem.%s has %d entries but %s has %d, so one of them lacks index %d", field, len(v), start, n, min(len(v), n))
 }
 
 func checkBox(box scalar.Box, n int) error {

@@ -23,15 +23,21 @@ type limitedMethod struct {
 // If f still falls steeply there, the variable's size was no guide to its unit.
 const hintLimit = 10
 
-func (m *limitedMethod) reset(in *space.Space, s *Settings, n sizes) (width, share int) {
+func (m *limitedMethod) reset(in *space.Space, s *Settings, n sizes, carry bool) (width, share int) {
 	pairs := cmp.Or(s.Memory, quasinewton.DefaultPairs(n.largest))
-	m.space, m.firstStep, m.hintRefuted = in, s.FirstStep, false
-	m.store.Reset(in.Runner(), n.here, n.total, pairs)
+	m.space, m.firstStep, m.hintRefuted = in, s.FirstStep, carry && m.hintRefuted
+	if carry && m.store.Holds(n.here) {
+		m.store.Carry(in.Runner(), n.total, pairs)
+	} else {
+		m.store.Reset(in.Runner(), n.here, n.total, pairs)
+	}
 	m.store.Fixed = s.Memory > 0
 	// A second core pays once the pairs outgrow the cache of the first.
 	const leastShare, cachedEntries = 1 << 12, 40_000
 	return quasinewton.Width(pairs), max(leastShare, cachedEntries/pairs)
 }
+
+func (m *limitedMethod) canAdvance() bool { return m.store.Holds(len(m.space.Dir)) }
 
 func (m *limitedMethod) regrade(next *course) error {
 	if m.store.Empty() {

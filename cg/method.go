@@ -3,6 +3,7 @@ package cg
 import (
 	"math"
 
+	"github.com/nlcg/nlcg/internal/checkpoint"
 	"github.com/nlcg/nlcg/internal/scalar"
 	"github.com/nlcg/nlcg/internal/space"
 )
@@ -11,8 +12,9 @@ import (
 // Its only errors are the preconditioner's.
 type method interface {
 	// reset begins a run in n variables. It returns the most totals in the method's
-	// own passes, and the fewest variables that make a further worker pay.
-	reset(in *space.Space, s *Settings, n sizes) (width, share int)
+	// own passes, and the fewest variables that make a further worker pay. With
+	// carry, it keeps what it has learned.
+	reset(in *space.Space, s *Settings, n sizes, carry bool) (width, share int)
 	// advance sets the course that follows the step just accepted. If it leaves one
 	// that does not descend, the run restarts instead.
 	advance(next *course, last *lastStep) error
@@ -20,6 +22,9 @@ type method interface {
 	regrade(next *course) error
 	// restart aims along the preconditioned −g, forgetting earlier directions.
 	restart(next *course, cause restartCause) error
+	// canAdvance reports whether a resumed run holds all that advance needs.
+	canAdvance() bool
+	checkpoint(c *checkpoint.Codec, n int)
 }
 
 // sizes are the numbers of variables: on this process, on the one with most, and on all.

@@ -19,17 +19,34 @@ func Minimize(ctx context.Context, p Problem, x0 []float64, s *Settings) (Result
 
 // A Workspace keeps a solver's memory between runs. The zero value is ready. It
 // serves one run at a time, and must not be copied after use.
-type Workspace struct{ solver solver }
+type Workspace struct{ solver *solver }
+
+func (w *Workspace) ready() *solver {
+	if w.solver == nil {
+		w.solver = new(solver)
+	}
+	return w.solver
+}
 
 // Minimize is [Minimize] in w's memory. Once w is warm, it allocates nothing but
 // the error that it may return. The Result's slices belong to w: they last until
 // the next call, and may be passed to it as x0.
 func (w *Workspace) Minimize(ctx context.Context, p Problem, x0 []float64, s *Settings) (Result, error) {
-	defer w.solver.close()
-	shape, err := w.solver.admit(ctx, &p, x0, s)
-	if err != nil {
-		return Result{F: math.NaN(), GradNorm: math.NaN()}, err
-	}
-	w.solver.reset(ctx, &p, x0, s, shape)
-	return w.solver.result(ctx, w.solver.solve())
+	return w.ready().minimize(ctx, &p, x0, s, false)
 }
+
+func (s *solver) minimize(ctx context.Context, p *Problem, x0 []float64, settings *Settings, warm bool) (Result, error) {
+	defer s.close()
+	var begins [3]int
+	if warm = warm && s.atRest && s.method == &s.limited && s.limited.store.Holds(len(x0)); warm {
+		begins[0] = s.iterations + 1
+	}
+	shape, err := s.admit(ctx, p, x0, settings, checkInput(*p, x0, "x0"), begins)
+	if err != nil {
+		return invalidResult(), err
+	}
+	s.reset(ctx, p, x0, settings, shape, warm)
+	return s.result(ctx, s.solve())
+}
+
+func invalidResult() Result { return Result{F: math.NaN(), GradNorm: math.NaN()} }

@@ -20,13 +20,19 @@ type ruleMethod struct {
 	scaled        space.Products // of the last step, under a preconditioner
 }
 
-func (m *ruleMethod) reset(in *space.Space, s *Settings, _ sizes) (width, share int) {
-	m.space, m.settings, m.policy, m.guess = in, s, s.Restart, guesser{}
+func (m *ruleMethod) reset(in *space.Space, s *Settings, _ sizes, carry bool) (width, share int) {
+	if m.space, m.settings, m.policy = in, s, s.Restart; !carry {
+		m.guess = guesser{}
+	}
 	if rule, ok := s.Direction.(interface{ publishedRestart() Restart }); ok && m.policy == (Restart{}) {
 		m.policy = rule.publishedRestart()
 	}
 	const cachedEntries = 1 << 18 // a second core pays once five vectors outgrow the caches
 	return 0, cachedEntries
+}
+
+func (m *ruleMethod) canAdvance() bool {
+	return m.space.HoldsScaled() == (m.space.Preconditioner != nil)
 }
 
 func (m *ruleMethod) regrade(*course) error { return nil }

@@ -61,9 +61,10 @@ type layout struct {
 	boxed bool // on any process
 }
 
-// admit checks a run's input. In a sharded run it fails on all processes or on none.
-func (s *solver) admit(ctx context.Context, p *Problem, x0 []float64, set *Settings) (shape layout, err error) {
-	if err = checkInput(*p, x0); ctx == nil {
+// admit checks a run's input, given any fault already found in it and the counts from
+// which it begins. In a sharded run it fails on all processes or on none.
+func (s *solver) admit(ctx context.Context, p *Problem, x0 []float64, set *Settings, fault error, begins [3]int) (shape layout, err error) {
+	if err = fault; ctx == nil {
 		err = errors.New("the context is nil; pass context.Background()")
 	}
 	sharded := set != nil && set.Reducer != nil && validate.Part("", set.Reducer) == nil
@@ -83,14 +84,14 @@ func (s *solver) admit(ctx context.Context, p *Problem, x0 []float64, set *Setti
 	shape.boxed = shape.box.Lower != nil || shape.box.Upper != nil || shape.box.L1 != nil
 	if sharded {
 		s.space.Runner().Join(set.Reducer)
-		err = s.agree(&shape, set, err)
+		err = s.agree(&shape, set, begins, err)
 	}
 	return shape, err
 }
 
 // agree shares the layout and any fault in the input, and checks that the processes
 // would take the same decisions.
-func (s *solver) agree(shape *layout, set *Settings, fault error) error {
+func (s *solver) agree(shape *layout, set *Settings, begins [3]int, fault error) error {
 	flag := func(holds bool) float64 {
 		if holds {
 			return 1
@@ -100,7 +101,7 @@ func (s *solver) agree(shape *layout, set *Settings, fault error) error {
 	digest := fnv.New32a() // 32 bits are exact in a float64
 	fmt.Fprintf(digest, "%T %T %v", set.Direction, set.LineSearch, []any{
 		set.GradTol, set.RelGradTol, set.Norm, set.MaxIterations, set.MaxEvaluations, set.Memory,
-		set.Restart, set.FirstStep, set.NextStep, set.MaxStep,
+		set.Restart, set.FirstStep, set.NextStep, set.MaxStep, begins,
 	})
 	mine, n := float64(digest.Sum32()), float64(shape.here)
 	all := []float64{flag(fault != nil), flag(shape.boxed), mine, -mine, n, n}

@@ -44,6 +44,7 @@ type solver struct {
 	last    lastStep
 
 	settings Settings
+	atRest   bool // whether the state is whole, and so can be written or resumed
 	counts
 }
 
@@ -53,6 +54,7 @@ type counts struct {
 	reported                int // iterates that the callback has seen
 	sharpenedAt, verifiedAt int // the number of iterates when differences last were
 	next                    manoeuvre
+	tested                  bool // whether the current point is known not to end the run
 }
 
 // A manoeuvre is how the next direction is to be formed.
@@ -64,28 +66,39 @@ const (
 	regrade                  // as before, from a better gradient at the same point
 )
 
-// reset readies the parts for a run from x0.
-func (s *solver) reset(ctx context.Context, p *Problem, x0 []float64, settings *Settings, shape layout) {
-	s.settings, s.counts = Settings{}, counts{}
+// configure takes in the problem and the settings, and returns the space's options.
+// With carry, a method that stays in use keeps what it has learned.
+func (s *solver) configure(ctx context.Context, p *Problem, settings *Settings, shape layout, carry bool) space.Options {
+	s.settings, s.atRest = Settings{}, false
 	if settings != nil {
 		s.settings = *settings
 	}
-	set := &s.settings
+	set, before := &s.settings, s.method
 	set.fillDefaults()
 	if s.method = &s.rule; set.Direction == nil {
 		s.method = &s.limited
 	}
-	width, share := s.method.reset(&s.space, set, shape.sizes)
-	s.space.Reset(x0, &space.Options{
-		Euclidean: set.Norm == EuclideanNorm, Workers: set.Workers, Share: share, Width: width,
-		Preconditioner: set.Preconditioner, Box: shape.box, Boxed: shape.boxed, Total: shape.total,
-	})
-	s.objective.Reset(ctx, &objective.Options{
+	width, share := s.method.reset(&s.space, set, shape.sizes, carry && s.method == before)
+	s.objective.Attach(ctx, &objective.Options{
 		Functions: objective.Functions{FuncGrad: p.FuncGrad, Func: p.Func, Grad: p.Grad}, Box: shape.box,
 		Budget: set.MaxEvaluations, Goroutines: set.ConcurrentCalls, Euclidean: set.Norm == EuclideanNorm, Collective: set.Reducer != nil,
-	}, len(x0))
-	s.judge.Begin(verdict.Iterate{}, s.goal(), 0)
+	})
 	s.line.space, s.line.objective, s.line.judge, s.line.sharded = &s.space, &s.objective, &s.judge, set.Reducer != nil
+	return space.Options{
+		Euclidean: set.Norm == EuclideanNorm, Workers: set.Workers, Share: share, Width: width,
+		Preconditioner: set.Preconditioner, Box: shape.box, Boxed: shape.boxed, Total: shape.total,
+	}
+}
+
+// reset readies the parts for a run from x0, which if warm keeps the matrix.
+func (s *solver) reset(ctx context.Context, p *Problem, x0 []float64, settings *Settings, shape layout, warm bool) {
+	options := s.configure(ctx, p, settings, shape, warm)
+	if s.counts = (counts{}); warm {
+		s.next = regrade
+	}
+	s.space.Reset(x0, &options)
+	s.objective.Reset(len(x0))
+	s.judge.Begin(verdict.Iterate{}, s.goal(), 0)
 }
 
 // close stops the workers, and lets go of the caller's functions.
@@ -120,6 +133,10 @@ func (s *solver) solve() ending {
 // finish shows the callback the point that the run returns. If the run was cut
 // short while it made sure of a passable point, that point stands.
 func (s *solver) finish(end ending) ending {
+	if end.reason != verdict.Iterations && end.reason != verdict.Stopped {
+		s.next, s.tested = regrade, false // for Resume, as the last step may be lost
+		s.judge.Reopen()
+	}
 	s.report()
 	switch end.reason {
 	case verdict.Iterations, verdict.Evaluations, verdict.SearchFailed, verdict.Differences, verdict.WrongGradient, verdict.Edge:
@@ -132,7 +149,7 @@ func (s *solver) finish(end ending) ending {
 
 // begin evaluates x0 and sets the scales that depend on it.
 func (s *solver) begin() ending {
-	at, o := s.space.At, &s.objective
+	at := s.space.At
 	end := s.evaluateCurrent()
 	if end.reason == verdict.BadStart && s.space.Boxed && s.space.OnBounds() {
 		s.space.LeaveBounds()
@@ -142,10 +159,15 @@ func (s *solver) begin() ending {
 		return end
 	}
 	s.judge.Begin(summary(at), s.goal(), at.Largest)
-	if o.Tolerance, o.Insists = s.judge.Tolerance, !s.judge.Automatic; s.judge.Automatic && !s.line.sharded {
-		o.RememberStart(at.Least)
+	if s.shareGoal(); s.judge.Automatic && !s.line.sharded {
+		s.objective.RememberStart(at.Least)
 	}
 	return ending{}
+}
+
+// shareGoal tells differences what they must resolve.
+func (s *solver) shareGoal() {
+	s.objective.Tolerance, s.objective.Insists = s.judge.Tolerance, !s.judge.Automatic
 }
 
 // evaluateCurrent finds f and the gradient at the current point. What it cannot find is NaN.
@@ -185,10 +207,14 @@ func summary(p *space.Point) verdict.Iterate {
 
 // test reports progress and decides whether the run is over.
 func (s *solver) test() ending {
-	end := ending{reason: s.judge.Test(summary(s.space.At))}
+	var end ending
+	if !s.tested {
+		end.reason = s.judge.Test(summary(s.space.At))
+	}
 	if end.reason == verdict.Converged && !s.objective.Coarse() {
 		end = s.confirm()
 	}
+	s.tested = !end.isSet()
 	switch stop := s.agreeToStop(s.report()); {
 	case stop && (end.reason != verdict.Converged || s.objective.Coarse()):
 		return ending{reason: verdict.Stopped}
@@ -197,7 +223,7 @@ func (s *solver) test() ending {
 	case end.reason == verdict.Differences:
 		end = s.concludeDifferences()
 	}
-	if !end.isSet() && s.iterations >= s.settings.MaxIterations {
+	if s.tested = !end.isSet() && s.iterations >= s.settings.MaxIterations; s.tested {
 		end.reason = verdict.Iterations
 	}
 	return end

@@ -19,7 +19,8 @@ type Estimate struct {
 // as accurately as the solver does before it ends a run.
 func Estimates(f func(x []float64) float64, box scalar.Box, x []float64, value float64) []Estimate {
 	var o Objective
-	o.Reset(context.Background(), &Options{Functions: Functions{Func: f}, Box: box, Budget: math.MaxInt}, len(x))
+	o.Attach(context.Background(), &Options{Functions: Functions{Func: f}, Box: box, Budget: math.MaxInt})
+	o.Reset(len(x))
 	o.Insists, o.differences.variation = true, math.Abs(value)
 	grad, estimates := make([]float64, len(x)), make([]Estimate, len(x))
 	// Nothing can halt these calls.

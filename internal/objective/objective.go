@@ -38,7 +38,7 @@ type Options struct {
 	Euclidean  bool // whether a gradient's error is measured so, or by its largest entry
 }
 
-// An Objective is ready after Reset.
+// An Objective is ready after Attach and Reset.
 type Objective struct {
 	Options
 	Calls     int     // of FuncGrad or Func
@@ -53,8 +53,7 @@ type Objective struct {
 }
 
 // Reset begins a run in n variables.
-func (o *Objective) Reset(ctx context.Context, options *Options, n int) {
-	o.Attach(ctx, options)
+func (o *Objective) Reset(n int) {
 	o.Calls, o.noise, o.curvature, o.firstSlopes = 0, noise{}, o.curvature[:0], o.firstSlopes[:0]
 	if o.differences.variables = o.differences.variables[:0]; o.Differenced() {
 		o.resetDifferences(n)

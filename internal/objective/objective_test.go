@@ -10,7 +10,8 @@ import (
 
 func valuesOnly(n int, box scalar.Box, f func(x []float64) float64) *Objective {
 	o := new(Objective)
-	o.Reset(context.Background(), &Options{Functions: Functions{Func: f}, Box: box, Budget: math.MaxInt}, n)
+	o.Attach(context.Background(), &Options{Functions: Functions{Func: f}, Box: box, Budget: math.MaxInt})
+	o.Reset(n)
 	return o
 }
 

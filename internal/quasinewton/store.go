@@ -22,6 +22,7 @@ type Store struct {
 	n, stride     int
 	slots         int
 	oldest, count int       // the slot of pair 0, and the number of pairs
+	formed        bool      // whether Forget has been called
 	memory        []float64 // backs every slice below
 
 	s, y    []float64 // a row for each slot
@@ -75,7 +76,7 @@ func (m *Store) Reset(runner *blocks.Runner, n, total, pairs int) {
 // Forget drops every pair and returns the diagonal to the identity. It must come
 // before the first direction.
 func (m *Store) Forget() {
-	m.oldest, m.count = 0, 0
+	m.oldest, m.count, m.formed = 0, 0, true
 	m.initial = initial{diagonal: m.diagonal, spans: m.spans}
 	for i := range m.diagonal {
 		m.diagonal[i] = 1

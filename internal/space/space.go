@@ -66,18 +66,31 @@ type Options struct {
 
 // Reset moves to x0, or the nearest point in the box, where nothing is known yet.
 func (s *Space) Reset(x0 []float64, o *Options) {
-	n, nan := len(x0), math.NaN()
-	s.At, s.Trial, s.Dir, s.Options = &s.points[0], &s.points[1], vec.Resize(s.Dir, n), *o
+	s.At, s.Trial, s.scaled = &s.points[0], &s.points[1], s.scaled[:0]
 	for i := range s.points {
 		p := &s.points[i]
-		p.X, p.Grad, p.F, p.Norm, p.Doubt = vec.Resize(p.X, n), vec.Resize(p.Grad, n), nan, nan, 0
-		if p.Least, p.Bend = p.Grad, (Bend{}); s.Boxed {
+		p.F, p.Norm, p.Doubt, p.Bend = math.NaN(), math.NaN(), 0, Bend{}
+	}
+	s.At.X = vec.Resize(s.At.X, len(x0))
+	copy(s.At.X, x0)
+	if s.Attach(o); s.Boxed {
+		s.clamp()
+	}
+}
+
+// Attach sets the options, and keeps the points.
+func (s *Space) Attach(o *Options) {
+	n := len(s.At.X)
+	if s.Dir, s.Options = vec.Resize(s.Dir, n), *o; s.Preconditioner == nil {
+		s.scaled = s.scaled[:0]
+	}
+	for i := range s.points {
+		p := &s.points[i]
+		p.X, p.Grad = vec.Resize(p.X, n), vec.Resize(p.Grad, n)
+		if p.Least = p.Grad; s.Boxed {
 			p.least = vec.Resize(p.least, n)
 			p.Least = p.least
 		}
-	}
-	if copy(s.At.X, x0); s.Boxed {
-		s.clamp()
 	}
 	s.runner.Reset(n, max(len(s.passes.totals), o.Width), o.Workers, o.Share)
 }

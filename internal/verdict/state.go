@@ -1,0 +1,35 @@
+package verdict
+
+import "github.com/nlcg/nlcg/internal/checkpoint"
+
+// Checkpoint moves what the judge has seen of the run.
+func (j *Judge) Checkpoint(c *checkpoint.Codec) {
+	c.Float("goal.gradTol", &j.GradTol)
+	c.Float("goal.relGradTol", &j.RelGradTol)
+	c.Bool("goal.automatic", &j.Automatic)
+	c.Int("goal.patience", &j.Patience)
+	c.Float("start.f", &j.first.F)
+	c.Float("start.norm", &j.first.Norm)
+	c.Float("start.unboundedBelow", &j.floor)
+
+	c.Int("verdict.steps", &j.iteration)
+	c.Int("verdict.failedSearches", &j.failures)
+	c.Int("verdict.linesToMinusInf", &j.plunges)
+	c.Int("verdict.stepsTowardsEdge", &j.slides)
+	c.Bool("verdict.rescued", &j.rescued)
+	c.Float("verdict.rescuedAtF", &j.rescuedAt)
+
+	p, d := &j.progress, &j.descent
+	c.Float("progress.leastF", &p.leastF)
+	c.Float("progress.leastNorm", &p.leastNorm)
+	c.Int("progress.step", &p.iteration)
+	c.Int("progress.tinySteps", &p.tinySteps)
+	c.Bool("progress.restartTried", &p.restartTried)
+	c.Float("progress.visibleF", &p.visibleF)
+	c.Float("progress.visibleNorm", &p.visibleNorm)
+	c.Int("progress.visibleStep", &p.visibleIteration)
+	c.Float("descent.fall", &d.fall)
+	c.Float("descent.yield", &d.yield)
+	c.Float("descent.stretch", &d.stretch)
+	c.Int("descent.passableStep", &d.passableAt)
+}
