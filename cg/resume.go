@@ -78,7 +78,7 @@ func (s *solver) resume(ctx context.Context, p *Problem, settings *Settings, sha
 // MinimizeWarm is [Workspace.Minimize] for a problem much like the last one in w, such
 // as the next on a regularisation path. It begins with the curvature learned there.
 // That needs the default Direction and the same number of variables in both runs;
-// otherwise it begins afresh.
+// otherwise it begins afresh. It gains most where Settings.Memory is well above that number.
 func (w *Workspace) MinimizeWarm(ctx context.Context, p Problem, x0 []float64, s *Settings) (Result, error) {
 	return w.ready().minimize(ctx, &p, x0, s, true)
 }

@@ -178,7 +178,11 @@ func regression(n int, ridge *float64) cg.Problem {
 }
 
 func TestWarmStartShortensARegularisationPath(t *testing.T) {
-	for _, n := range []int{10, 30, 100} {
+	for _, c := range []struct {
+		n, memory int
+		share     float64
+	}{{10, 0, 0.75}, {30, 0, 0.6}, {100, 0, 1}, {100, 200, 0.7}} {
+		n, s := c.n, &cg.Settings{Memory: c.memory}
 		for _, lasso := range []bool{false, true} {
 			var ridge float64
 			var w cg.Workspace
@@ -187,14 +191,14 @@ func TestWarmStartShortensARegularisationPath(t *testing.T) {
 				if ridge = weight; lasso {
 					ridge, p.L1 = 0, filled(n, weight)
 				}
-				want, _ := cg.Minimize(background, p, x, nil)
-				got, err := w.MinimizeWarm(background, p, x, nil)
+				want, _ := cg.Minimize(background, p, x, s)
+				got, err := w.MinimizeWarm(background, p, x, s)
 				if err != nil || math.Abs(got.F-want.F) > 1e-9*want.F {
 					t.Fatalf("f = %v, want %v; %v", got.F, want.F, err)
 				}
 				x, warm, cold = got.X, warm+got.Evaluations, cold+want.Evaluations
 			}
-			if t.Logf("n = %d, lasso %v: %d evaluations warm, %d cold", n, lasso, warm, cold); warm >= cold {
+			if t.Logf("%+v, lasso %v: %d evaluations warm, %d cold", c, lasso, warm, cold); float64(warm) > c.share*float64(cold) {
 				t.Fail()
 			}
 		}
