@@ -7,6 +7,9 @@
 package bench
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/nlcg/nlcg/cg"
 	"github.com/nlcg/nlcg/hybrid"
 	"github.com/nlcg/nlcg/internal/suggest"
@@ -81,6 +84,18 @@ var catalogue = []struct {
 	{"HMMSIS", hybrid.HMMSIS{}},
 	{"HMMSIS-printed", hybrid.HMMSIS{AsPrinted: true}},
 	{"hAO", hybrid.HAO{}},
+
+	{"DL+", cg.DaiLiaoPlus{}},
+	{"HZ6", cg.HagerZhang6{}},
+	{"KD", cg.KouDai{}},
+	{"THREECG", cg.ThreeCG{}},
+	{"TTCG", cg.TTCG{}},
+	{"PS", cg.PerryShanno{}},
+	{"PS-long", cg.PerryShanno{Long: true}},
+	{"DFP", cg.MemorylessDFP{}},
+	{"DFP-long", cg.MemorylessDFP{Long: true}},
+	{"BB", cg.BarzilaiBorwein{}},
+	{"BB-long", cg.BarzilaiBorwein{Long: true}},
 }
 
 // Catalogue returns every method, under its short name.
@@ -93,14 +108,24 @@ func Catalogue() []Solver {
 }
 
 // Solvers returns the catalogue's methods with the given short names, in any case.
+//
+// A name may set the rule's numeric fields, as "DL:t=0.5" does, and there 0 means zero.
+// Several values give a solver for each, so "YT+:t=0/0.1:rho=1/2" gives four.
 func Solvers(names ...string) ([]Solver, error) {
 	var solvers []Solver
 	for _, name := range names {
-		solver, err := suggest.Find("method", name, Catalogue(), func(s Solver) string { return s.Name })
+		parts := strings.Split(name, ":")
+		solver, err := suggest.Find("method", parts[0], Catalogue(), func(s Solver) string { return s.Name })
 		if err != nil {
 			return nil, err
 		}
-		solvers = append(solvers, solver)
+		swept := []Solver{solver}
+		for _, setting := range parts[1:] {
+			if swept, err = sweep(swept, setting); err != nil {
+				return nil, fmt.Errorf("method %q: %w", name, err)
+			}
+		}
+		solvers = append(solvers, swept...)
 	}
 	return solvers, nil
 }

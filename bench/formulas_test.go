@@ -1,8 +1,10 @@
 package bench_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/nlcg/nlcg/bench"
@@ -73,7 +75,43 @@ func formulas(g, p, d []float64, alpha, f0, f1, theta0 float64) map[string]cg.Co
 		all[names[0]] = cg.Coefficients{Theta: 0.5 + beta*max(tau, dot(g, d), 0)/sq(g), Beta: beta}
 		all[names[1]] = cg.Coefficients{Theta: 0.5 + beta*dot(d, y)/sq(g), Beta: beta}
 	}
+
+	hz := func(k float64) float64 { return dot(plus(y, -k*sq(y)/dot(d, y), d), g) / dot(d, y) }
+	sg, sy := dot(s, g), dot(s, y)
+	all["DL+"] = cg.Coefficients{Theta: 1, Beta: max(0, hs) - 0.1*sg/dot(d, y)}
+	all["HZ6"] = cg.Coefficients{Theta: 1, Beta: max(hz(1), 0.4*dot(p, d)/sq(d))}
+	if all["KD"] = (cg.Coefficients{Theta: 1, Beta: 0.1 * dot(g, d) / sq(d)}); hz(1) > 1.1*dot(g, d)/sq(d) {
+		all["KD"] = cg.Coefficients{Theta: 1, Beta: hz(1) - dot(g, d)/sq(d), Gamma: 0.5 * sg / sy}
+	}
+	for name, k := range map[string]float64{"THREECG": 1, "TTCG": 2} {
+		all[name] = cg.Coefficients{Theta: 1, Beta: -alpha * ((1+k*sq(y)/sy)*sg/sy - dot(y, g)/sy), Gamma: -sg / sy}
+	}
+	for suffix, scale := range map[string]float64{"": sy / sq(y), "-long": bb} {
+		all["BB"+suffix] = cg.Coefficients{Theta: scale}
+		all["PS"+suffix] = cg.Coefficients{Theta: scale, Beta: alpha * (scale*dot(y, g)/sy - (1+scale*sq(y)/sy)*sg/sy), Gamma: scale * sg / sy}
+		all["DFP"+suffix] = cg.Coefficients{Theta: scale, Beta: -alpha * sg / sy, Gamma: scale * dot(y, g) / sq(y)}
+	}
+
+	// Parameters of zero give the rules that these extend.
+	all["DL:t=0"], all["AyO:t=0"], all["MMSMS:mu=0"], all["YT+:rho=0"] = all["HS"], all["DY"], all["MMSIS"], all["DL+"]
 	return all
+}
+
+func TestSweeps(t *testing.T) {
+	var names []string
+	for _, s := range must(bench.Solvers("yt+:T=0.5/1:rho=2/3", "FR")) {
+		names = append(names, fmt.Sprint(s.Name, s.Direction))
+	}
+	if got := strings.Join(names, " "); got != "YT+:t=0.5:rho=2{0.5 2} YT+:t=0.5:rho=3{0.5 3} YT+:t=1:rho=2{1 2} YT+:t=1:rho=3{1 3} FR{}" {
+		t.Error(got)
+	}
+	for name, want := range map[string]string{
+		"FR:t=1": "no parameter", "default:t=1": "no parameter", "DL:u=1": `"u"`, "DL:t": "not a setting", "DL:t=x": "not a number", "DL:t=-1": "at least 0", "DPRP:w=0": "at least 1",
+	} {
+		if _, err := bench.Solvers(name); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
 }
 
 func TestCoefficientsEqualTheirFormulas(t *testing.T) {

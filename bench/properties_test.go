@@ -15,7 +15,8 @@ import (
 
 var (
 	wolfeSearches = []linesearch.LineSearch{linesearch.StrongWolfe{}, linesearch.Wolfe{}, linesearch.ApproxWolfe{}, linesearch.Exact{}}
-	allSearches   = append([]linesearch.LineSearch{nil, linesearch.Armijo{}, linesearch.Armijo{Quadratic: true}}, wolfeSearches...)
+	allSearches   = append([]linesearch.LineSearch{nil, linesearch.Armijo{}, linesearch.Armijo{Quadratic: true},
+		linesearch.Nonmonotone{}, linesearch.Nonmonotone{Average: true}}, wolfeSearches...)
 )
 
 func must[T any](v T, err error) T {
@@ -84,7 +85,14 @@ func TestProvedPropertiesHoldAlongRuns(t *testing.T) {
 		{named("SCD"), allSearches, atMost(-1)},
 		{named("HZ"), allSearches, atMost(-7.0 / 8)},
 		{named("DK"), allSearches, atMost(-0.5)},
-		{named("AyO", "DY", "hDY", "HJHJ", "JYJLL", "CD-DY"), wolfeSearches, atMost(0)},
+		{named("HZ6"), allSearches, atMost(-0.75)},
+		{named("KD"), allSearches, atMost(-7.0 / 16)},
+		{named("THREECG", "TTCG"), wolfeSearches, atMost(-1)},
+		{named("PS", "PS-long", "DFP", "DFP-long"), wolfeSearches, func(s step) bool { // the secant equation
+			dirDotY := s.Beta*s.DirDotY - s.Theta*s.GradDotY + s.Gamma*s.YSq
+			return math.Abs(dirDotY+s.Step*s.Slope) <= 1e-9*(math.Abs(s.Beta*s.DirDotY)+math.Abs(s.Theta*s.GradDotY))
+		}},
+		{named("PS", "PS-long", "DFP", "DFP-long", "BB", "BB-long", "AyO", "DY", "hDY", "HJHJ", "JYJLL", "CD-DY"), wolfeSearches, atMost(0)},
 		{named("FR", "CD", "TS", "HuS", "GN", "LS-CD"), []linesearch.LineSearch{linesearch.StrongWolfe{Curvature: 0.4}}, atMost(-0.3)},
 		{named("WYL", "NPRP", "YWH"), []linesearch.LineSearch{linesearch.StrongWolfe{Curvature: 0.24}}, atMost(0)},
 		{named("MMSMS", "SpMMSMS"), allSearches, func(s step) bool { return between(s.Beta, 10.0/9*s.GradSq/s.PrevGradSq) }},

@@ -62,6 +62,11 @@ func (s *solver) checkpoint(c *checkpoint.Codec) (int64, error) {
 	n := len(s.space.At.X)
 	s.objective.Checkpoint(c, n)
 	s.judge.Checkpoint(c)
+	remembered := len(s.history.memory)
+	c.Int("search.iterates", &s.history.seen)
+	c.Float("search.slack", &s.history.slack)
+	c.Int("search.memoryLength", &remembered)
+	c.Vector("search.memory", &s.history.memory, remembered)
 	isRule := s.method == &s.rule
 	if c.Bool("rule", &isRule); isRule {
 		s.method = &s.rule

@@ -72,7 +72,7 @@ func (s *solver) result(ctx context.Context, end ending) (Result, error) {
 	}
 	result := Result{
 		X: at.X[:n:n], Grad: at.Grad[:n:n], F: at.F, GradNorm: at.Norm, Status: explanations[end.reason].status,
-		Iterations: s.iterations, Evaluations: s.objective.Calls, Restarts: s.restarts,
+		Iterations: s.iterations, Evaluations: s.objective.Calls, Restarts: s.restarts, Gradients: s.objective.Gradients,
 	}
 	if explanations[end.reason].err == nil {
 		return result, nil

@@ -72,7 +72,7 @@ func (l *line) begin(maxLength float64) {
 // start returns l.Start by fields, as a block copy would wait on their recent stores.
 func (l *line) start() linesearch.Start {
 	s := &l.Start
-	return linesearch.Start{Value: s.Value, Slope: s.Slope, Step: s.Step, MaxStep: s.MaxStep, DirSq: s.DirSq, Noise: s.Noise}
+	return linesearch.Start{Value: s.Value, Slope: s.Slope, Step: s.Step, MaxStep: s.MaxStep, DirSq: s.DirSq, Noise: s.Noise, Slack: s.Slack}
 }
 
 // rounding returns the error assumed in f at the current point.

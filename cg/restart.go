@@ -13,8 +13,9 @@ type Restart struct {
 	Powell float64
 	// Every restarts after this many steps.
 	Every int
-	// Adaptive restarts as Dai and Kou (2013) do: after 6n steps, and when f has
-	// turned quadratic along three lines in a row.
+	// Adaptive restarts in the manner of Dai and Kou (2013): after 6n steps, and when f
+	// has turned quadratic, to 1e-3, along three lines in a row. PETSc and CG_DESCENT
+	// ask for 1e-8 along six.
 	Adaptive bool
 }
 

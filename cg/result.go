@@ -9,7 +9,7 @@ import (
 //
 // Once x0 has been evaluated, X, F and Grad belong together however the run
 // ends. They are the last accepted point, or a lower trial of a search that did
-// not finish. Before that, F and GradNorm are NaN.
+// not finish. That is the best point so far, unless the search is nonmonotone. Before that, F and GradNorm are NaN.
 //
 // With bounds or L1, F includes the L1 term and Grad is still the gradient of f.
 // GradNorm measures the least subgradient, whose entries are zero where a variable
@@ -22,6 +22,7 @@ type Result struct {
 	Iterations  int // steps taken
 	Evaluations int // calls of FuncGrad or Func
 	Restarts    int // returns to −g after the first step
+	Gradients   int // that the solver asked for, which a search on values does not at every trial
 }
 
 // A Status says why a run ended. The error is nil for Converged,

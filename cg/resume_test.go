@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/nlcg/nlcg/cg"
+	"github.com/nlcg/nlcg/linesearch"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -43,6 +44,7 @@ func TestResumingAtEveryIterationChangesNoBit(t *testing.T) {
 		fenced(valuesOf(rosenbrock), n), affine(bowl, 1e9, 1e12), valuesOf(affine(bowl, 1, 1e4)), rosenbrock32}
 	for _, s := range []cg.Settings{
 		{}, {Memory: 3, GradTol: 1e-9}, {Preconditioner: diagonal}, {Norm: cg.EuclideanNorm, RelGradTol: 1e-8},
+		{Direction: cg.BarzilaiBorwein{}}, {LineSearch: linesearch.Nonmonotone{Average: true}},
 		{Direction: cg.DaiKou{}}, {Direction: cg.ThreeTermPRP{}, Preconditioner: diagonal},
 		{Direction: cg.HagerZhang{}, NextStep: cg.SameLength, Restart: cg.Restart{Every: 4}},
 	} {

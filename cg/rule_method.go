@@ -10,6 +10,7 @@ type ruleMethod struct {
 	space    *space.Space
 	settings *Settings
 	policy   Restart
+	nextStep StepGuess
 
 	cycle cycle
 	guess guesser
@@ -26,6 +27,10 @@ func (m *ruleMethod) reset(in *space.Space, s *Settings, _ sizes, carry bool) (w
 	}
 	if rule, ok := s.Direction.(interface{ publishedRestart() Restart }); ok && m.policy == (Restart{}) {
 		m.policy = rule.publishedRestart()
+	}
+	m.nextStep = s.NextStep
+	if rule, ok := s.Direction.(interface{ publishedStep() StepGuess }); ok && m.nextStep == AutoStep {
+		m.nextStep = rule.publishedStep()
 	}
 	const cachedEntries = 1 << 18 // a second core pays once five vectors outgrow the caches
 	return 0, cachedEntries
@@ -93,7 +98,7 @@ func (m *ruleMethod) advance(next *course, last *lastStep) (err error) {
 		return nil
 	}
 	z, q := in.Scaled()
-	step := m.guess.next(m.settings.NextStep, state, c)
+	step := m.guess.next(m.nextStep, state, c)
 	next.set(in.Turn(c.Theta, c.Beta, c.Gamma, z, q, step), step)
 	m.gradSq, m.theta = sums.GradSq, c.Theta
 	if in.Preconditioner != nil {

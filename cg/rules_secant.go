@@ -24,6 +24,21 @@ func (r DaiLiao) Coefficients(s *State) Coefficients {
 	return conjugate((s.GradDotY - cmp.Or(r.T, 0.1)*s.Step*s.Slope) / s.DirDotY)
 }
 
+// DaiLiaoPlus is the form of [DaiLiao] that Dai and Liao (2001) prove to converge:
+//
+//	β = max(0, gᵀy / dᵀy) − tα·gᵀd / dᵀy
+type DaiLiaoPlus struct {
+	T float64 // t; 0 means 0.1
+}
+
+// Validate reports a parameter that is out of range.
+func (r DaiLiaoPlus) Validate() error { return DaiLiao(r).Validate() }
+
+// Coefficients implements [Direction].
+func (r DaiLiaoPlus) Coefficients(s *State) Coefficients {
+	return conjugate(max(0, s.GradDotY/s.DirDotY) - cmp.Or(r.T, 0.1)*s.Step*s.Slope/s.DirDotY)
+}
+
 // AyO is [DaiYuan] with a term like that of [DaiLiao]:
 //
 //	β = ‖g‖² / dᵀy + tα·gᵀd / pᵀd
@@ -94,12 +109,24 @@ func (HagerZhang) Coefficients(s *State) Coefficients {
 	return conjugate(beta)
 }
 
+// HagerZhang6 is the rule of CG_DESCENT 6 without memory (Hager and Zhang 2013):
+//
+//	β = max(gᵀy/dᵀy − ‖y‖²·gᵀd/(dᵀy)², 0.4pᵀd/‖d‖²)
+//
+// The new slope is at most −¾‖g‖² whenever dᵀy ≠ 0.
+type HagerZhang6 struct{}
+
+// Coefficients implements [Direction].
+func (HagerZhang6) Coefficients(s *State) Coefficients {
+	return conjugate(max(memoryless(s, 1), 0.4*s.PrevSlope/s.DirSq))
+}
+
 // DaiKou is the rule of Dai and Kou (2013):
 //
 //	β = max(gᵀy/dᵀy − ‖y‖²·gᵀd/(dᵀy)², ½gᵀd/‖d‖²)
 //
-// The new slope is at most −½‖g‖² whenever dᵀy ≠ 0. As published, it restarts
-// adaptively; any other [Settings.Restart] replaces that.
+// The new slope is at most −½‖g‖² whenever dᵀy ≠ 0. It restarts as
+// Restart.Adaptive does; any other [Settings.Restart] replaces that.
 type DaiKou struct{}
 
 // Coefficients implements [Direction].

@@ -54,6 +54,9 @@ func (s *solver) search() error {
 	if s.objective.Differenced() && set.Direction == nil && s.judge.Spent(&l.Line) {
 		return errSpent
 	}
+	if s.history.search != nil {
+		l.Slack = s.history.slackAt(s.iterations, l.Value)
+	}
 	// A named search keeps its own conditions, except where the first trial is a blind guess.
 	guarded := set.LineSearch == nil || s.iterations == 0 && set.FirstStep == 0
 	err := l.search(set.LineSearch, guarded)
@@ -63,6 +66,26 @@ func (s *solver) search() error {
 		err = l.search(set.LineSearch, guarded)
 	}
 	return err
+}
+
+// A history is what a nonmonotone search remembers of the iterates.
+type history struct {
+	search observer // nil for a search that needs none
+	memory []float64
+	seen   int // iterates
+	slack  float64
+}
+
+type observer interface {
+	Observe(memory []float64, value float64) (updated []float64, slack float64)
+}
+
+func (h *history) slackAt(iteration int, f float64) float64 {
+	if h.seen <= iteration {
+		h.memory, h.slack = h.search.Observe(h.memory, f)
+		h.seen = iteration + 1
+	}
+	return h.slack
 }
 
 func (l *line) refutesCourse() bool {

@@ -123,8 +123,11 @@ func (s *Settings) checkChoices() error {
 	return cmp.Or(validate.Part("Direction", s.Direction), validate.Part("LineSearch", s.LineSearch), validate.Part("Reducer", s.Reducer))
 }
 
-// fillDefaults replaces zero limits by their meaning.
+// fillDefaults replaces zero limits by their meaning, and gives a rule any search of its own.
 func (s *Settings) fillDefaults() {
+	if rule, ok := s.Direction.(interface{ publishedSearch() linesearch.LineSearch }); ok && s.LineSearch == nil {
+		s.LineSearch = rule.publishedSearch()
+	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 100_000)
 	s.MaxEvaluations = cmp.Or(s.MaxEvaluations, math.MaxInt)
 }

@@ -37,6 +37,7 @@ type solver struct {
 	objective objective.Objective
 	judge     verdict.Judge
 	line      line
+	history   history
 
 	method  method // one of the next two
 	rule    ruleMethod
@@ -78,6 +79,7 @@ func (s *solver) configure(ctx context.Context, p *Problem, settings *Settings, 
 	if s.method = &s.rule; set.Direction == nil {
 		s.method = &s.limited
 	}
+	s.history.search, _ = set.LineSearch.(observer)
 	width, share := s.method.reset(&s.space, set, shape.sizes, carry && s.method == before)
 	s.objective.Attach(ctx, &objective.Options{
 		Functions: objective.Functions{FuncGrad: p.FuncGrad, Func: p.Func, Grad: p.Grad}, Box: shape.box,
@@ -96,6 +98,7 @@ func (s *solver) reset(ctx context.Context, p *Problem, x0 []float64, settings *
 	if s.counts = (counts{}); warm {
 		s.next = regrade
 	}
+	s.history.memory, s.history.seen, s.history.slack, s.line.Slack = s.history.memory[:0], 0, 0, 0
 	s.space.Reset(x0, &options)
 	s.objective.Reset(len(x0))
 	s.judge.Begin(verdict.Iterate{}, s.goal(), 0)
@@ -105,7 +108,7 @@ func (s *solver) reset(ctx context.Context, p *Problem, x0 []float64, settings *
 func (s *solver) close() {
 	s.space.Close()
 	s.objective.Close()
-	s.settings = Settings{}
+	s.settings, s.history.search = Settings{}, nil
 }
 
 // goal returns when the run has converged.

@@ -31,9 +31,12 @@ func (a Armijo) Validate() error {
 }
 
 // Search implements [LineSearch].
-func (a Armijo) Search(phi Function, start Start) (Point, error) {
+func (a Armijo) Search(phi Function, start Start) (Point, error) { return a.search(phi, &start, 0) }
+
+// search lets φ exceed its bound by slack.
+func (a Armijo) search(phi Function, start *Start, slack float64) (Point, error) {
 	var l line
-	if err := cmp.Or(l.begin(phi, &start), a.Validate()); err != nil {
+	if err := cmp.Or(l.begin(phi, start), a.Validate()); err != nil {
 		return l.best, err
 	}
 	decrease, shrink := a.parameters()
@@ -60,7 +63,7 @@ func (a Armijo) Search(phi Function, start Start) (Point, error) {
 		if a.Quadratic {
 			bound = -decrease * step * (step * cmp.Or(start.DirSq, 1))
 		}
-		if scalar.Finite(value) && change <= bound {
+		if scalar.Finite(value) && change <= bound+slack {
 			return p, nil
 		}
 		rose = scalar.Finite(value) && value-start.Value > l.noise

@@ -64,6 +64,7 @@ type Start struct {
 	MaxStep float64 // the longest step allowed; 0 means no limit
 	DirSq   float64 // ‖d‖², for Armijo's quadratic test; 0 means 1
 	Noise   float64 // the rounding error in φ; at least 1e-13·|Value| is assumed
+	Slack   float64 // how far above Value the reference of [Nonmonotone] lies
 }
 
 // A Point is a step with the value and slope of φ there. Slope is NaN if the

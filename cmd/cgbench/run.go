@@ -38,6 +38,12 @@ var searches = []search{
 		return linesearch.Armijo{Decrease: d, Quadratic: true}
 	}},
 	{"exact", "a minimiser along the line", false, false, func(_, _ float64) linesearch.LineSearch { return linesearch.Exact{} }},
+	{"nonmonotone", "backtracking from the largest of the last 10 values", true, false, func(d, _ float64) linesearch.LineSearch {
+		return linesearch.Nonmonotone{Decrease: d}
+	}},
+	{"nonmonotone-average", "backtracking from a running mean of the values", true, false, func(d, _ float64) linesearch.LineSearch {
+		return linesearch.Nonmonotone{Decrease: d, Average: true}
+	}},
 }
 
 func findSearch(name string, decrease, curvature float64) (linesearch.LineSearch, error) {

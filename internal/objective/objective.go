@@ -42,6 +42,7 @@ type Options struct {
 type Objective struct {
 	Options
 	Calls     int     // of FuncGrad or Func
+	Gradients int     // asked for
 	Tolerance float64 // that differences should resolve in the gradient
 	Insists   bool    // whether the run fails if they do not
 
@@ -54,7 +55,7 @@ type Objective struct {
 
 // Reset begins a run in n variables.
 func (o *Objective) Reset(n int) {
-	o.Calls, o.noise, o.curvature, o.firstSlopes = 0, noise{}, o.curvature[:0], o.firstSlopes[:0]
+	o.Calls, o.Gradients, o.noise, o.curvature, o.firstSlopes = 0, 0, noise{}, o.curvature[:0], o.firstSlopes[:0]
 	if o.differences.variables = o.differences.variables[:0]; o.Differenced() {
 		o.resetDifferences(n)
 	}
@@ -115,7 +116,7 @@ func (o *Objective) Value(grad, x []float64) (f float64, _ Halt) {
 // Gradient fills grad, if the call of Value just before, which gave f, has not.
 // It returns the norm of the gradient's error, where that is known.
 func (o *Objective) Gradient(grad, x []float64, f float64) (doubt float64, _ Halt) {
-	switch {
+	switch o.Gradients++; {
 	case o.Joint():
 		return 0, None
 	case o.Differenced():

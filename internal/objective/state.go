@@ -8,6 +8,7 @@ func (o *Objective) TookDifferences() bool { return len(o.differences.variables)
 // Checkpoint moves the count of calls, and what they have shown of f in n variables.
 func (o *Objective) Checkpoint(c *checkpoint.Codec, n int) {
 	c.Int("evaluations", &o.Calls)
+	c.Int("gradients", &o.Gradients)
 	c.Float("noise.measured", &o.noise.measured)
 	c.Float("noise.measuredAtF", &o.noise.at)
 	c.Float("noise.firstF", &o.noise.first)
