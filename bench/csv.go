@@ -2,12 +2,14 @@ package bench
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/nlcg/nlcg/internal/scalar"
 	"github.com/nlcg/nlcg/internal/table/report"
 	"github.com/nlcg/nlcg/internal/table/sheet"
 )
@@ -24,8 +26,12 @@ func (r *Record) columns(format *int) []column {
 		{"iterations", &r.Iterations}, {"evaluations", &r.Evaluations}, {"restarts", &r.Restarts},
 		{"seconds", (*duration)(&r.Seconds)}, {"f", &r.F}, {"grad_norm", &r.GradNorm},
 		{"detail", &r.Detail}, {"format", format},
+		{"gradients", &r.Gradients}, {"start", &r.Start}, {"search", &r.Search}, {"settings", &r.Settings},
 	}
 }
+
+// requiredColumns is the number of columns that every file has. They come first.
+const requiredColumns = 13
 
 type column struct {
 	heading string
@@ -45,10 +51,14 @@ func headings() (names []string) {
 // WriteCSV writes a row for each record, in the format that docs/cgbench.md
 // describes. Every later release can read it.
 func (r Results) WriteCSV(w io.Writer) error {
-	table, format := report.New(headings()...), csvFormat
+	names := headings()
+	if !slices.ContainsFunc(r, func(r Record) bool { return r.Gradients != 0 || r.Start+r.Search+r.Settings != "" }) {
+		names = names[:requiredColumns]
+	}
+	table, format := report.New(names...), csvFormat
 	for _, record := range r {
 		var row []any
-		for _, c := range record.columns(&format) {
+		for _, c := range record.columns(&format)[:len(names)] {
 			row = append(row, c.value())
 		}
 		table.Add(row...)
@@ -76,7 +86,7 @@ func (c column) value() any {
 }
 
 // ErrNotResults is the error of [ReadCSV] for a table of another kind.
-var ErrNotResults = errors.New("the table has no solver and status columns, so it is not a results CSV")
+var ErrNotResults = errors.New("the table lacks the columns of a results CSV")
 
 // ReadCSV reads what [Results.WriteCSV] wrote, even after a spreadsheet has saved
 // it in any of the forms that perfprofile.ReadTable takes.
@@ -86,55 +96,70 @@ func ReadCSV(r io.Reader) (Results, error) {
 		return nil, err
 	}
 	position := func(heading string) int {
-		return slices.IndexFunc(s.Header.Cells, func(cell string) bool { return strings.EqualFold(cell, heading) })
+		return slices.IndexFunc(s.Header, func(cell string) bool { return strings.EqualFold(cell, heading) })
 	}
-	if position("solver") < 0 || position("status") < 0 {
+	if position("solver") < 0 || position("status") < 0 || position("format") < 0 && position("grad_norm") < 0 {
 		return nil, ErrNotResults
 	}
 	var positions []int
-	for _, heading := range headings() {
-		if positions = append(positions, position(heading)); position(heading) < 0 {
+	for k, heading := range headings() {
+		if positions = append(positions, position(heading)); position(heading) < 0 && k < requiredColumns {
 			return nil, errors.New("the results CSV has no column " + heading)
 		}
 	}
-	s.LearnNumbers([]int{position("seconds"), position("f"), position("grad_norm")})
+	for row := range s.Len() {
+		for _, heading := range []string{"seconds", "f", "grad_norm"} {
+			s.Learn(s.Cell(row, position(heading)))
+		}
+	}
 
-	results := make(Results, len(s.Rows))
-	for i, row := range s.Rows {
-		var format int
-		columns := results[i].columns(&format)
-		for k, c := range slices.Backward(columns) { // the format first
-			if err := c.read(s, row, positions[k]); err != nil {
-				return nil, err
+	var record Record
+	var format int
+	results, columns := make(Results, s.Len()), record.columns(&format)
+	for row := range results {
+		if err := s.CheckWhole(row); err != nil {
+			return nil, err
+		}
+		for i := range columns {
+			k := (i + requiredColumns - 1) % len(columns) // the format first
+			if positions[k] < 0 {
+				continue
 			}
-			if format != csvFormat {
-				return nil, s.Errorf(row, positions[k], "format %d is unknown to this release, which reads %d", format, csvFormat)
+			err := columns[k].read(s, s.Cell(row, positions[k]))
+			if err == nil && format != csvFormat {
+				err = fmt.Errorf("format %d is unknown to this release, which reads %d", format, csvFormat)
+			}
+			if err != nil {
+				return nil, s.Errorf(row, positions[k], "%v", err)
 			}
 		}
+		results[row] = record
 	}
 	return results, nil
 }
 
-func (c column) read(s *sheet.Sheet, row sheet.Row, position int) (err error) {
-	cell := row.Cells[position]
+func (c column) read(s *sheet.Sheet, cell string) (err error) {
 	switch field := c.field.(type) {
 	case *string:
 		*field = cell
 	case *bool:
 		if *field, err = strconv.ParseBool(cell); err != nil {
-			return s.Errorf(row, position, "%.40q is not true or false", cell)
+			return fmt.Errorf("%.40q is not true or false", cell)
 		}
 	case *int:
-		v, err := s.NonNegative(row, position)
+		if *field = 0; cell == "" && c.heading == "gradients" {
+			return nil
+		}
+		v, err := s.NonNegative(cell)
 		if *field = int(v); err == nil && float64(*field) != v {
-			return s.Errorf(row, position, "%.40q is not a count", cell)
+			return fmt.Errorf("%.40q is not a count", cell)
 		}
 		return err
 	case *duration:
-		*(*float64)(field), err = s.NonNegative(row, position)
+		*(*float64)(field), err = s.NonNegative(cell)
 	case *float64:
-		if *field, err = strconv.ParseFloat(cell, 64); err != nil || *field-*field == 0 { // not NaN or Inf
-			*field, err = s.Number(row, position)
+		if *field, err = strconv.ParseFloat(cell, 64); err != nil || scalar.Finite(*field) {
+			*field, err = s.Number(cell)
 		}
 	}
 	return err

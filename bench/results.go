@@ -25,6 +25,12 @@ type Record struct {
 
 	Iterations, Evaluations, Restarts int
 	Seconds, F, GradNorm              float64
+
+	// Gradients counts those that the solver asked for. It and the rest are zero in
+	// results that were saved without them.
+	Gradients int
+	// Start, Search and Settings describe the run in words. Settings has the tolerance.
+	Start, Search, Settings string
 }
 
 // Results are the records of a comparison.
@@ -55,17 +61,29 @@ func (c Cost) of(r Record) float64 {
 	return [...]float64{float64(r.Iterations), float64(r.Evaluations), r.Seconds}[c]
 }
 
-// group returns the solvers, and the records of each problem, in order of first appearance.
+// group returns the solvers, and the records of each problem, in order of first
+// appearance. A problem is its name and its n.
 func (r Results) group() (solvers []string, column map[string]int, problems []Results) {
-	column, row := map[string]int{}, map[string]int{}
+	type problem struct {
+		name string
+		n    int
+	}
+	column, row := map[string]int{}, map[problem]int{}
+	var sizes []int
 	for _, record := range r {
 		if _, known := column[record.Solver]; !known {
 			column[record.Solver], solvers = len(solvers), append(solvers, record.Solver)
 		}
-		if _, known := row[record.Problem]; !known {
-			row[record.Problem], problems = len(problems), append(problems, nil)
+		key := problem{record.Problem, record.N}
+		if _, known := row[key]; !known {
+			row[key], sizes = len(sizes), append(sizes, 0)
 		}
-		problems[row[record.Problem]] = append(problems[row[record.Problem]], record)
+		sizes[row[key]]++
+	}
+	problems = make([]Results, len(sizes))
+	for _, record := range r {
+		i := row[problem{record.Problem, record.N}]
+		problems[i] = append(slices.Grow(problems[i], sizes[i]-len(problems[i])), record)
 	}
 	return solvers, column, problems
 }
@@ -73,18 +91,19 @@ func (r Results) group() (solvers []string, column map[string]int, problems []Re
 // Complete returns the records of the problems that every solver has run. Those
 // are all of them, unless the comparison was interrupted.
 func (r Results) Complete() Results {
-	var complete Results
-	solvers, _, problems := r.group()
-	for _, records := range problems {
-		if len(records) >= len(solvers) {
-			complete = append(complete, records...)
+	solvers, column, problems := r.group()
+	return slices.Concat(slices.DeleteFunc(problems, func(records Results) bool {
+		ran := make([]bool, len(solvers))
+		for _, record := range records {
+			ran[column[record.Solver]] = true
 		}
-	}
-	return complete
+		return slices.Contains(ran, false)
+	})...)
 }
 
 // Table returns the given cost of every run, with +Inf for those not solved. It
-// needs one record of each solver on each problem.
+// needs one record of each solver on each problem. Problems of one name and several
+// sizes are named as "rosen (n=10)".
 func (r Results) Table(cost Cost) (perfprofile.Table, error) {
 	if cost < Iterations || cost > Seconds {
 		return perfprofile.Table{}, fmt.Errorf("bench: %v is not Iterations, Evaluations or Seconds", cost)
@@ -94,8 +113,15 @@ func (r Results) Table(cost Cost) (perfprofile.Table, error) {
 	}
 	solvers, column, problems := r.group()
 	table := perfprofile.Table{Solvers: solvers}
+	sizes := map[string]int{}
+	for _, records := range problems {
+		sizes[records[0].Problem]++
+	}
 	for _, records := range problems {
 		name, costs, seen := records[0].Problem, make([]float64, len(solvers)), make([]bool, len(solvers))
+		if sizes[name] > 1 {
+			name = fmt.Sprintf("%s (n=%d)", name, records[0].N)
+		}
 		for _, record := range records {
 			j := column[record.Solver]
 			if seen[j] {

@@ -55,6 +55,8 @@ func (r *runner) guarded(ctx context.Context, s Solver, c testfuncs.Case) Record
 		r.workspace = new(cg.Workspace)
 	}
 	blank := Record{Problem: c.Name, N: len(c.X0), Solver: s.Name, F: math.NaN(), GradNorm: math.NaN()}
+	settings := r.options.settings(s)
+	blank.Start, blank.Search, blank.Settings = describeStart(c.X0), describeSearch(settings), describeSettings(settings, r.options.TimeLimit)
 	outcome, start := make(chan Record, 1), time.Now()
 	go func(w *cg.Workspace, record Record) {
 		defer func() {
@@ -63,7 +65,7 @@ func (r *runner) guarded(ctx context.Context, s Solver, c testfuncs.Case) Record
 			}
 			outcome <- record
 		}()
-		record.solve(ctx, w, c, r.options.settings(s))
+		record.solve(ctx, w, c, settings)
 	}(r.workspace, blank)
 
 	select {
@@ -86,7 +88,7 @@ func (r *Record) solve(ctx context.Context, w *cg.Workspace, c testfuncs.Case, s
 	start := time.Now()
 	result, err := w.Minimize(ctx, c.Problem, c.X0, s)
 	r.Seconds = time.Since(start).Seconds()
-	r.Iterations, r.Evaluations, r.Restarts = result.Iterations, result.Evaluations, result.Restarts
+	r.Iterations, r.Evaluations, r.Restarts, r.Gradients = result.Iterations, result.Evaluations, result.Restarts, result.Gradients
 	r.F, r.GradNorm, r.Status = result.F, result.GradNorm, result.Status.String()
 	switch result.Status {
 	case cg.InvalidInput:

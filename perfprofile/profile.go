@@ -78,6 +78,9 @@ func Compute(t Table, options *Options) ([]Profile, error) {
 		o.Floor = max(t.leastPositive()/2, math.SmallestNonzeroFloat64)
 	}
 	profiles, logSums := make([]Profile, len(t.Solvers)), make([]float64, len(t.Solvers))
+	for j := range profiles {
+		profiles[j].Ratios = make([]float64, 0, len(t.Costs))
+	}
 	for _, costs := range t.Costs {
 		common := !slices.ContainsFunc(costs, failed)
 		for j, ratio := range o.ratios(costs) {
@@ -98,6 +101,30 @@ func Compute(t Table, options *Options) ([]Profile, error) {
 		profiles[j].Solver, profiles[j].MeanRatio = t.Solvers[j], math.Exp(logSums[j]/float64(profiles[j].Common))
 	}
 	return profiles, nil
+}
+
+// Rank returns the profiles best first: by problems solved, then by the geometric mean
+// of the ratios on those problems.
+func Rank(profiles []Profile) []Profile {
+	type scored struct {
+		Profile
+		logs float64
+	}
+	all := make([]scored, len(profiles))
+	for j, p := range profiles {
+		all[j].Profile = p
+		for _, ratio := range p.Ratios {
+			if !failed(ratio) {
+				all[j].logs += math.Log(ratio)
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b scored) int { return cmp.Or(b.Solved-a.Solved, cmp.Compare(a.logs, b.logs)) })
+	ranked := make([]Profile, len(all))
+	for j, s := range all {
+		ranked[j] = s.Profile
+	}
+	return ranked
 }
 
 // ratios returns the ratios of one problem's costs.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"runtime"
@@ -19,6 +20,7 @@ import (
 type batch struct {
 	options bench.Options
 	file    string
+	out     io.Writer // for the file -
 }
 
 func batchFlags(flags *flag.FlagSet) *batch {
@@ -26,9 +28,23 @@ func batchFlags(flags *flag.FlagSet) *batch {
 	flags.IntVar(&b.options.Parallel, "parallel", runtime.GOMAXPROCS(0), "work on `N` problems at once")
 	flags.IntVar(&b.options.Repeats, "repeats", 0, "for timing: run serially, and keep the least time of `N` runs")
 	flags.DurationVar(&b.options.TimeLimit, "time-limit", 0, "fail a run that takes longer than this `duration`, such as 30s")
-	flags.StringVar(&b.file, "o", "", "write every run to a results CSV `file`")
+	flags.StringVar(&b.file, "o", "", "write every run to a results CSV `file`; with - it goes to standard output, and the tables to standard error")
 	return b
 }
+
+// begin tells of flags that have no effect, and returns the console for tables.
+func (b *batch) begin(c console, flags *flag.FlagSet) console {
+	if b.options.Repeats > 0 {
+		c.notifyUnused(flags, "in a timing run, which is serial", "parallel")
+	}
+	if b.out = c.out; b.file == "-" {
+		c.out = c.err
+	}
+	return c
+}
+
+// partial begins the caption of an interrupted run.
+const partial = "Interrupted, so the totals are partial. "
 
 var errInterrupted = errors.New("interrupted")
 
@@ -36,7 +52,11 @@ var errInterrupted = errors.New("interrupted")
 // even if it was interrupted. Results may come with an error.
 func (b *batch) perform(ctx context.Context, c console, label, file string,
 	run func(context.Context, *bench.Options) (bench.Results, error)) (bench.Results, error) {
-	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(ctx, signals...)
 	defer stop()
 	options := b.options
 	if c.terminal {
@@ -53,7 +73,11 @@ func (b *batch) perform(ctx context.Context, c console, label, file string,
 	if err != nil && ctx.Err() != nil {
 		err = fmt.Errorf("%w after %d runs", errInterrupted, len(results))
 	}
-	if file != "" && len(results) > 0 {
+	switch {
+	case file == "" || len(results) == 0:
+	case file == "-":
+		err = errors.Join(err, results.WriteCSV(b.out))
+	default:
 		err = errors.Join(err, safefile.Write(file, results.WriteCSV))
 	}
 	return results, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -29,14 +30,18 @@ func defineList(flags *flag.FlagSet) action {
 	format, choice := formatFlags(flags), choiceFlags(flags)
 	return func(_ context.Context, c console, operands []string) error {
 		var chosen []listing
+		ofProblems := false
 		for _, name := range operands {
 			l, err := suggest.Find("list", name, listings, func(l listing) string { return l.name })
 			if err != nil && (collection.IsPath(name) || slices.Contains(testfuncs.SuiteNames(), strings.ToLower(name))) {
-				l = listing{name, func() (*report.Table, error) { return listProblems(c, choice, name) }}
+				l, ofProblems = listing{name, func() (*report.Table, error) { return listProblems(c, choice, name) }}, true
 			} else if err != nil {
 				return usageError{err}
 			}
 			chosen = append(chosen, l)
+		}
+		if !ofProblems {
+			c.notifyUnused(flags, "without a suite or a folder to list", "problems", "min-n", "max-n", "kind", "param", "list")
 		}
 		if chosen == nil {
 			chosen = listings[:len(listings)-1]
@@ -67,13 +72,19 @@ func listProblems(c console, choice *collection.Choice, source string) (*report.
 }
 
 func listMethods() (*report.Table, error) {
-	table := report.New("method", "type in Go")
+	table := report.New("method", "type in Go", "parameters")
 	for _, s := range bench.Catalogue() {
 		kind := fmt.Sprintf("%T", s.Direction)
 		if s.Direction == nil {
 			kind = "nil: the limited-memory default"
 		}
-		table.Add(s.Name, kind)
+		var parameters []string
+		for t, i := reflect.TypeOf(s.Direction), 0; t != nil && i < t.NumField(); i++ {
+			if field := t.Field(i); field.Type.Kind() == reflect.Float64 {
+				parameters = append(parameters, strings.ToLower(field.Name))
+			}
+		}
+		table.Add(s.Name, kind, strings.Join(parameters, " "))
 	}
 	return table, nil
 }

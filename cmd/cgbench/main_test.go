@@ -22,7 +22,7 @@ func TestProfileAt(t *testing.T) {
 	const table = "problem;A;=B\n1;1;2,5\n2;30;3\n3;F;5\n4;-;NaN\n"
 	const want = "solver,rho(1),rho(2),rho(10)\nA,0.25,0.25,0.5\n'=B,0.5,0.5,0.75\n"
 	for _, line := range []string{"profile -at 1,2,10 -csv -", "profile - -format CSV -at 1,2,10"} {
-		if out, complaints, status := cgbench(t, table, line); out != want || complaints != "" || status != 0 {
+		if out, complaints, status := cgbench(t, table, line); out != want || !strings.HasSuffix(complaints, `solvers: "A", "=B"; neither: none`+"\n") || status != 0 {
 			t.Errorf("%s: status %d\n%s%s", line, status, out, complaints)
 		}
 	}
@@ -30,7 +30,7 @@ func TestProfileAt(t *testing.T) {
 
 func TestCodePages(t *testing.T) {
 	const table = "problem,\xcc\xe5\xf2\xee\xe4\n1,2\n"
-	if out, complaints, _ := cgbench(t, table, "profile -encoding windows-1251 -"); !strings.Contains(out, "Метод") || complaints != "" {
+	if out, complaints, _ := cgbench(t, table, "profile -encoding windows-1251 -"); !strings.Contains(out, "Метод") || strings.Contains(complaints, "-encoding") {
 		t.Errorf("%s%s", out, complaints)
 	}
 	if _, complaints, status := cgbench(t, table, "profile -"); !strings.Contains(complaints, "-encoding") || status != 0 {
@@ -48,7 +48,7 @@ func TestSavedRunGivesTheSameProfile(t *testing.T) {
 		t.Errorf("run printed\n%sand profile\n%s", ran, read)
 	}
 	wide, _, _ := cgbench(t, "", "profile -each -csv r.csv")
-	if read, _, _ := cgbench(t, wide, "profile -"); read != ran {
+	if read, _, _ := cgbench(t, wide, "profile -"); read == "" || !strings.HasSuffix(ran, read) {
 		t.Errorf("run printed\n%sand its wide table gives\n%s", ran, read)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strings"
 
@@ -23,6 +22,8 @@ type reproduction struct {
 	*batch
 	format  *perfprofile.Format
 	plot    string
+	chart   chart.Options
+	paper   bool
 	several bool // whether more than one experiment is run
 }
 
@@ -30,6 +31,8 @@ func defineReproduce(flags *flag.FlagSet) action {
 	r := &reproduction{batch: batchFlags(flags), format: formatFlags(flags)}
 	flags.StringVar(&r.plot, "plot", "", "draw the profiles by iterations and by time, from a timing run;\n"+
 		"the `file` fig.pdf gives fig-iterations.pdf and fig-seconds.pdf")
+	sizeFlag(flags, &r.chart)
+	flags.BoolVar(&r.paper, "paper", false, paperUsage)
 	return func(ctx context.Context, c console, operands []string) error {
 		if len(operands) != 1 {
 			return misuse(`reproduce takes one experiment or all; see "cgbench list experiments"`)
@@ -43,12 +46,19 @@ func defineReproduce(flags *flag.FlagSet) action {
 			experiments = []bench.Experiment{e}
 		}
 		first := experiments[0]
-		if err := errors.Join(checkFile(r.name(r.file, first)), checkFigure(r.figure(first, figureCosts[0]))); err != nil {
+		if err := errors.Join(tryFigure(nil, &r.chart), checkFile(r.name(r.file, first)), checkFigure(r.figure(first, figureCosts[0]))); err != nil {
 			return err
 		}
 		if r.plot != "" && r.options.Repeats == 0 {
 			r.options.Repeats = timingRepeats
 		}
+		if r.plot == "" {
+			c.notifyUnused(flags, "without -plot", "size")
+		}
+		if r.several && r.file == "-" {
+			return misuse("-o - takes one experiment, as each has a file of its own")
+		}
+		c = r.begin(c, flags)
 		for i, e := range experiments {
 			if i > 0 {
 				fmt.Fprintln(c.out)
@@ -89,13 +99,14 @@ func (r *reproduction) reproduce(ctx context.Context, c console, e bench.Experim
 	if len(results) == 0 {
 		return runErr
 	}
-	if err := errors.Join(r.print(c.out, e, results), runErr); err != nil || r.plot == "" {
+	if err := errors.Join(r.print(c, e, results, runErr != nil), runErr); err != nil || r.plot == "" {
 		return err
 	}
 	for _, cost := range figureCosts {
 		profiles, err := results.Profiles(cost)
 		if err == nil {
-			err = draw(r.figure(e, cost), profiles, &chart.Options{Title: fmt.Sprintf("%s, by %v", e.Suite, cost)})
+			r.chart.Title = fmt.Sprintf("%s, by %v", e.Suite, cost)
+			err = draw(r.figure(e, cost), profiles, r.chart, results.Setup())
 		}
 		if err != nil {
 			return err
@@ -105,7 +116,13 @@ func (r *reproduction) reproduce(ctx context.Context, c console, e bench.Experim
 }
 
 // print writes our totals, each followed by the paper's if it gives one.
-func (r *reproduction) print(w io.Writer, e bench.Experiment, results bench.Results) error {
+func (r *reproduction) print(c console, e bench.Experiment, results bench.Results, interrupted bool) error {
+	if interrupted {
+		c.notify("the totals of %s are partial, and cannot be compared with the paper's", e.Name)
+	}
+	if r.paper {
+		return results.Complete().WritePaperTable(c.out, *r.format)
+	}
 	table := report.New("method", "problems", "solved", "paper solved", "iterations", "paper iterations",
 		"near paper", "evaluations", "paper evaluations", "seconds", "paper seconds")
 	for _, paper := range e.Published {
@@ -118,8 +135,11 @@ func (r *reproduction) print(w io.Writer, e bench.Experiment, results bench.Resu
 			agreement, ours.Evaluations, ifPublished(paper.Evaluations), ours.Seconds, ifPublished(paper.Seconds))
 	}
 	table.DropEmptyColumns()
-	table.Caption = fmt.Sprintf("%s: %s, on %s. Totals are over solved problems. %s", e.Name, e.Source, e.Suite, e.Note)
-	return table.Write(w, string(*r.format))
+	table.Caption = fmt.Sprintf("%s: %s, on %s; %s. Totals are over solved problems. %s", e.Name, e.Source, e.Suite, results.Setup(), e.Note)
+	if interrupted {
+		table.Caption = partial + table.Caption
+	}
+	return table.Write(c.out, string(*r.format))
 }
 
 // totals sums a solver's solved runs as the papers do, and counts all its runs.

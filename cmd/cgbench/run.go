@@ -71,7 +71,7 @@ func defineRun(flags *flag.FlagSet) action {
 	settings := &b.options.Settings
 	suite := flags.String("suite", "malik98", "the `name` of a built-in suite, or the path of a SIF file or folder")
 	choice := choiceFlags(flags)
-	methods := flags.String("methods", "default,DK,HZ,PRP+", "a `list` of short names, or all")
+	methods := flags.String("methods", "default,DK,HZ,PRP+", "a `list` of short names, or all; DL:t=0/0.1/1 sets or sweeps a parameter")
 	searchName := flags.String("search", "auto", "the `name` of the line search")
 	decrease := flags.Float64("decrease", 0, "the search's `δ` (default its own)")
 	curvature := flags.Float64("curvature", 0, "the search's `σ` (default its own)")
@@ -99,7 +99,7 @@ func defineRun(flags *flag.FlagSet) action {
 		if err := cmp.Or(methodErr, searchErr); err != nil {
 			return usageError{err}
 		}
-		if err := cmp.Or(a.check(b.file), checkFile(b.file)); err != nil {
+		if err := cmp.Or(a.check(c, b.file), checkFile(b.file)); err != nil {
 			return err
 		}
 		problems, err := loadProblems(c, choice, *suite)
@@ -109,15 +109,19 @@ func defineRun(flags *flag.FlagSet) action {
 		if a.cost == bench.Seconds && b.options.Repeats == 0 {
 			b.options.Repeats = timingRepeats
 		}
+		c = b.begin(c, flags)
 		results, runErr := b.perform(ctx, c, *suite, b.file, func(ctx context.Context, o *bench.Options) (bench.Results, error) {
 			return bench.Run(ctx, solvers, problems.Cases(), o)
 		})
 		if len(results) == 0 {
 			return runErr
 		}
-		table, err := a.tabulate(c, results)
+		compared, err := a.compare(c, results)
+		if runErr != nil {
+			compared.caption = partial + compared.caption
+		}
 		if err == nil {
-			err = a.present(c.out, table)
+			err = a.present(c, compared)
 		}
 		return errors.Join(runErr, err)
 	}

@@ -23,9 +23,9 @@ func main() {
 	options := &bench.Options{Settings: cg.Settings{MaxIterations: 10_000}}
 	results := must(bench.Run(context.Background(), solvers, must(testfuncs.Suite("malik98")), options))
 
+	check(results.WriteSummary(os.Stdout, perfprofile.Text, bench.Evaluations))
 	profiles := must(results.Profiles(bench.Evaluations))
-	check(perfprofile.WriteSummary(os.Stdout, perfprofile.Text, profiles))
-	check(must(chart.Profiles(profiles, &chart.Options{Title: "Evaluations on malik98", MaxTau: 32})).Save("custombeta.png"))
+	check(must(chart.Profiles(profiles, &chart.Options{Title: "Evaluations on malik98", Caption: results.Setup()})).Save("custombeta.png"))
 }
 
 func must[T any](v T, err error) T { check(err); return v }

@@ -85,7 +85,7 @@ func (p *progress) note(s *Step, iteration int) {
 }
 
 func (p *progress) noteVisible(s *Step, iteration int) {
-	const clearFall = 0.8 // in the gradient's norm; noise alone seldom gives that twice
+	const clearFall = 0.8             // in the gradient's norm; noise alone seldom gives that twice
 	wanders := s.Line.Slack > s.Noise // as a nonmonotone search may, well clear of noise
 	if to := s.To; wanders || to.F < p.visibleF-s.Noise || to.Norm < clearFall*p.visibleNorm {
 		p.visibleF, p.visibleNorm, p.visibleIteration = min(p.visibleF, to.F), min(p.visibleNorm, to.Norm), iteration

@@ -130,3 +130,29 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestNoCharacterIsDropped(t *testing.T) {
+	if got := inFont("PRP⁺ βₖ é 中"); got != "PRP^+ β_k é (U+4E2D)" {
+		t.Error(got)
+	}
+	f, err := Profiles([]perfprofile.Profile{{Solver: "中", Ratios: []float64{1}}}, nil)
+	if svg := render(t, f, err, "svg").String(); !strings.Contains(svg, ">中<") || !strings.Contains(svg, "Times,serif") {
+		t.Error(svg)
+	}
+}
+
+func TestSizeAndRange(t *testing.T) {
+	first, second := slices.Repeat([]float64{1}, 40), slices.Repeat([]float64{4}, 40)
+	second[0] = 1e9
+	profiles := []perfprofile.Profile{{Ratios: first}, {Ratios: second}, {Ratios: slices.Repeat([]float64{1e4}, 40)}}
+	f, err := Profiles(profiles, &Options{Width: 5, Height: 3, Caption: "by evaluations"})
+	if size, err := png.DecodeConfig(render(t, f, err, "png")); err != nil || size.Width != 5*pngDPI || size.Height != 3*pngDPI {
+		t.Errorf("%+v, %v", size, err)
+	}
+	if end := f.panels[0].X.Max; end < 2 || end > 3 {
+		t.Errorf("the axis ends at 2^%v", end)
+	}
+	if f, _ = Profiles(profiles, &Options{Width: 1}); f.Write(new(bytes.Buffer), "png") == nil {
+		t.Error("a figure too small for its text was drawn")
+	}
+}

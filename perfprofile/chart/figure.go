@@ -3,10 +3,12 @@
 //
 // Curves differ in dashes and markers as well as in colour, so they can be told
 // apart in greyscale, and the legend stands beside the axes, where it covers nothing.
-// The font has Latin, Greek and Cyrillic letters; other scripts show only in SVG.
+// The font has Latin, Greek and Cyrillic letters; PNG and PDF spell out any other
+// character, as ^+ or (U+4E2D), and SVG leaves it to the viewer's fonts.
 package chart
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image/color"
@@ -14,7 +16,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/nlcg/nlcg/internal/table/report"
 	"github.com/nlcg/nlcg/internal/table/safefile"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -26,10 +27,11 @@ import (
 
 // A Figure is a chart, ready to be written.
 type Figure struct {
-	title  string
-	panels []*plot.Plot // stacked, with one legend
-	legend legend
-	height vg.Length
+	title, caption string
+	size           vg.Point     // of the whole, where it is not zero
+	panels         []*plot.Plot // stacked, with one legend
+	legend         legend
+	height         vg.Length
 }
 
 const (
@@ -52,22 +54,39 @@ func (f *Figure) Write(w io.Writer, format string) error {
 	if f == nil || len(f.panels) == 0 {
 		return errors.New("chart: the Figure is not from Profiles or Convergence")
 	}
-	width, height := panelWidth+f.legend.width()+3*margin, f.height+2*margin
-	title := textStyle(fontSize + 1)
-	title.XAlign, title.YAlign = draw.XCenter, draw.YTop
-	var headroom vg.Length
-	if f.title != "" {
-		headroom, width = title.Height(f.title)+margin, max(width, title.Width(f.title)+2*margin)
+	spell, isSVG := inFont, strings.EqualFold(format, "svg")
+	if isSVG {
+		spell = strings.Clone
 	}
-	canvas, err := newCanvas(format, width, height+headroom)
+	names, heading := make(legend, len(f.legend)), spell(f.title)
+	for i, name := range f.legend {
+		names[i] = spell(name)
+	}
+	title, small := textStyle(fontSize+1), textStyle(fontSize-3)
+	title.XAlign, title.YAlign = draw.XCenter, draw.YTop
+	width := cmp.Or(f.size.X, max(panelWidth+names.width()+3*margin, title.Width(heading)+2*margin))
+	caption := wrap(spell(f.caption), small, width-2*margin)
+	var headroom vg.Length
+	if heading != "" {
+		headroom = title.Height(heading) + margin
+	}
+	footroom := vg.Length(len(caption)) * fontSize
+	height := cmp.Or(f.size.Y, f.height+2*margin+headroom+footroom)
+	if least := f.leastSize(names, title.Width(heading), headroom+footroom); width < least.X || height < least.Y {
+		return fmt.Errorf("chart: the figure's text needs a size of at least %.1f by %.1f inches", least.X/vg.Inch+0.05, least.Y/vg.Inch+0.05)
+	}
+	canvas, err := newCanvas(format, width, height)
 	if err != nil {
 		return err
 	}
 	page := draw.Crop(draw.New(canvas), margin, -margin, margin, -margin)
-	page.FillText(title, vg.Point{X: page.Center().X, Y: page.Max.Y}, f.title)
-	page.Max.Y -= headroom
-	axes := draw.Crop(page, 0, -f.legend.width()-margin, 0, 0)
-	f.legend.draw(draw.Crop(page, axes.Size().X+margin, 0, 0, 0))
+	page.FillText(title, vg.Point{X: page.Center().X, Y: page.Max.Y}, heading)
+	for i, line := range caption {
+		page.FillText(small, vg.Point{X: page.Min.X, Y: page.Min.Y + vg.Length(len(caption)-1-i)*fontSize}, line)
+	}
+	page = draw.Crop(page, 0, 0, footroom, -headroom)
+	axes := draw.Crop(page, 0, -names.width()-margin, 0, 0)
+	names.draw(draw.Crop(page, axes.Size().X+margin, 0, 0, 0))
 
 	var column [][]*plot.Plot
 	for _, panel := range f.panels {
@@ -76,8 +95,20 @@ func (f *Figure) Write(w io.Writer, format string) error {
 	for i, row := range plot.Align(column, draw.Tiles{Rows: len(column), Cols: 1, PadY: margin}, axes) {
 		f.panels[i].Draw(row[0])
 	}
+	if isSVG {
+		return writeSVG(w, canvas)
+	}
 	_, err = canvas.WriteTo(w)
 	return err
+}
+
+// leastSize is what keeps the legend, the title and the axes' labels whole.
+func (f *Figure) leastSize(names legend, titleWidth, textHeight vg.Length) vg.Point {
+	const axesWidth, axesHeight = 2.8 * vg.Inch, 1.9 * vg.Inch
+	return vg.Point{
+		X: max(axesWidth+names.width()+margin, titleWidth) + 2*margin,
+		Y: max(axesHeight, vg.Length(min(len(names), legendRows))*rowHeight) + textHeight + 2*margin,
+	}
 }
 
 func newCanvas(format string, width, height vg.Length) (vg.CanvasWriterTo, error) {
@@ -108,14 +139,4 @@ func newPanel(xLabel, yLabel string) *plot.Plot {
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
 	p.Add(grid)
 	return p
-}
-
-// label makes a user's text safe to draw on one line, and of a size that a page can hold.
-func label(text string) string {
-	const longest = 120
-	runes := []rune(report.Printable(text))
-	if len(runes) > longest {
-		runes = append(runes[:longest-1], '…')
-	}
-	return string(runes)
 }

@@ -1,10 +1,12 @@
 package chart
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/nlcg/nlcg/internal/table/report"
 	"github.com/nlcg/nlcg/internal/validate"
 	"github.com/nlcg/nlcg/perfprofile"
 	"gonum.org/v1/plot"
@@ -15,7 +17,10 @@ import (
 // Options adjust [Profiles]. A nil pointer and the zero value mean the defaults.
 type Options struct {
 	Title  string
-	MaxTau float64 // the right end of the axis, above 1; 0 means past the largest ratio
+	MaxTau float64 // the right end of the axis, above 1; 0 means where the leaders have levelled off
+
+	Caption       string  // small print below the axes, such as the cost and the settings
+	Width, Height float64 // of the figure, in inches, at most 40; 0 means to suit the legend
 }
 
 // Profiles draws each ρ(τ) as a step curve on a log₂ axis.
@@ -24,23 +29,21 @@ func Profiles(profiles []perfprofile.Profile, options *Options) (*Figure, error)
 	if options != nil {
 		o = *options
 	}
-	if err := validate.Range("the number of profiles", len(profiles), 1, maxCurves); err != nil {
+	const largestSide = 40
+	if err := cmp.Or(validate.Range("the number of profiles", len(profiles), 1, maxCurves),
+		validate.Range("Width", o.Width, 0, largestSide), validate.Range("Height", o.Height, 0, largestSide)); err != nil {
 		return nil, fmt.Errorf("chart: %w", err)
 	}
 	end := math.Log2(o.MaxTau)
 	if o.MaxTau == 0 {
-		end = 1
-		for _, p := range profiles {
-			if logs := logRatios(p); len(logs) > 0 {
-				end = max(end, 1.05*logs[len(logs)-1])
-			}
-		}
+		end = leadersEnd(profiles)
 	} else if !(end > 0) || math.IsInf(end, 1) {
 		return nil, fmt.Errorf("chart: MaxTau is %v; it must be finite and above 1", o.MaxTau)
 	}
 
 	panel := newPanel("τ, the ratio to the best solver (log₂ scale)", "ρ(τ), the share of problems")
 	figure := &Figure{title: label(o.Title), panels: []*plot.Plot{panel}, height: 3.5 * vg.Inch}
+	figure.caption, figure.size = report.Printable(o.Caption), vg.Point{X: vg.Length(o.Width) * vg.Inch, Y: vg.Length(o.Height) * vg.Inch}
 	var lines curves
 	for _, p := range profiles {
 		if len(p.Ratios) == 0 {
@@ -53,6 +56,19 @@ func Profiles(profiles []perfprofile.Profile, options *Options) (*Figure, error)
 	panel.X.Min, panel.X.Max, panel.X.Tick.Marker = 0, end, plot.TickerFunc(powersOfTwo)
 	panel.Y.Min, panel.Y.Max, panel.Y.Tick.Marker = 0, 1, plot.TickerFunc(roundNumbers)
 	return figure, nil
+}
+
+// leadersEnd returns the log₂ τ a little past which the best few solvers have nearly
+// all their problems. One outlier would otherwise squeeze them against the axis.
+func leadersEnd(profiles []perfprofile.Profile) float64 {
+	const leaders, nearlyAll, room = 3, 0.95, 1.25
+	end := 1.0
+	for _, p := range perfprofile.Rank(profiles)[:min(len(profiles), leaders, max(2, len(profiles)/2))] {
+		if logs := logRatios(p); len(logs) > 0 {
+			end = max(end, room*logs[int(math.Ceil(nearlyAll*float64(len(logs))))-1])
+		}
+	}
+	return end
 }
 
 // logRatios returns log₂ of the ratios on solved problems, in order.

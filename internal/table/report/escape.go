@@ -52,23 +52,3 @@ func markdownText(s string) string {
 	}
 	return out.String()
 }
-
-var latexReplacer = func() *strings.Replacer {
-	pairs := []string{
-		`\`, `\textbackslash{}`, "~", `\textasciitilde{}`, "^", `\textasciicircum{}`,
-		"<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-		"[", "{[}", "*", "{*}", // after \\, either would be read as its option
-		"--", "-{}-",
-	}
-	for _, r := range "&%$#_{}" {
-		pairs = append(pairs, string(r), `\`+string(r))
-	}
-	// pdfLaTeX has no Greek in text, and rules are often named by a parameter.
-	names := strings.Fields("alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega")
-	for i, r := range []rune("αβγδεζηθικλμνξπρστυφχψω") {
-		pairs = append(pairs, string(r), `$\`+names[i]+"$")
-	}
-	return strings.NewReplacer(pairs...)
-}()
-
-func latexText(s string) string { return latexReplacer.Replace(Printable(s)) }

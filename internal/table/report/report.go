@@ -33,10 +33,16 @@ func CheckFormat(name string) error {
 // A Figure is a cell that stands for a number. It is aligned as one, and not escaped.
 type Figure string
 
+// Bold is a number or Figure that stands out. Plain text stars it, and CSV leaves it alone.
+type Bold struct{ Cell any }
+
 // A Table is a header and rows of the same width.
 type Table struct {
 	Caption string // goes above the table, except in CSV
-	rows    [][]any
+	// Groups is nil, or gives each column a heading that it shares with its neighbours,
+	// and with which its own begins. The columns that name the row have none.
+	Groups []string
+	rows   [][]any
 }
 
 // New returns a table with the given headings.
@@ -48,7 +54,7 @@ func New(headings ...string) *Table {
 	return &Table{rows: [][]any{header}}
 }
 
-// Add appends a row of strings, ints, float64s, Figures and nils, which are left
+// Add appends a row of strings, ints, float64s, Figures, Bolds and nils, which are left
 // empty. CSV keeps every digit of a float64; the other formats round it.
 func (t *Table) Add(cells ...any) { t.rows = append(t.rows, cells) }
 
@@ -63,19 +69,19 @@ func (t *Table) DropEmptyColumns() {
 	}
 }
 
-// A layout is how one format writes cells and frames them.
+// A layout is how one format writes cells.
 type layout struct {
 	escape          func(string) string
 	number          func(float64) string
-	open, sep, shut string                                     // around and between the cells of a row
-	frame           func(widths []int, right []bool) [3]string // above the header, below it, and last; nil: no padding
+	bold            string // a format
+	open, sep, shut string // around and between the cells of a row
 }
 
 var layouts = map[string]layout{
-	Text:     {Printable, rounded, "", "  ", "", func([]int, []bool) (none [3]string) { return none }},
-	CSV:      {csvText, exact, "", ",", "", nil},
-	Markdown: {markdownText, rounded, "| ", " | ", " |", markdownFrame},
-	LaTeX:    {latexText, rounded, "", " & ", ` \\`, latexFrame},
+	Text:     {Printable, rounded, "*%s", "", "  ", ""},
+	CSV:      {csvText, exact, "%s", "", ",", ""},
+	Markdown: {markdownText, rounded, "**%s**", "| ", " | ", " |"},
+	LaTeX:    {escape: latexText, number: rounded, bold: `\textbf{%s}`},
 }
 
 // Write writes the table in the named format.
@@ -92,24 +98,49 @@ func (t *Table) Write(w io.Writer, format string) error {
 			widths[j], right[j] = max(widths[j], utf8.RuneCountInString(cell)), right[j] || numeric
 		}
 	}
-	var frame [3]string
-	if l.frame != nil {
-		frame = l.frame(widths, right)
-		for _, row := range cells {
-			pad(row, widths, right)
-		}
-	}
 	var out strings.Builder
-	if t.Caption != "" && format != CSV {
-		out.WriteString(l.escape(strings.TrimSpace(t.Caption)) + "\n\n")
+	if format == LaTeX {
+		t.writeLaTeX(&out, cells, right)
 	}
-	for i, row := range cells {
-		if i < 2 {
-			out.WriteString(frame[i])
+	for i := 0; i < len(cells) && format != LaTeX; i++ {
+		if format != CSV {
+			pad(cells[i], widths, right)
 		}
-		out.WriteString(strings.TrimRight(l.open+strings.Join(row, l.sep)+l.shut, " ") + "\n")
+		out.WriteString(strings.TrimRight(l.open+strings.Join(cells[i], l.sep)+l.shut, " ") + "\n")
+		if i == 0 && format == Markdown {
+			out.WriteString(markdownRule(widths, right))
+		}
 	}
-	_, err := io.WriteString(w, out.String()+frame[2])
+	return Framed(w, format, t.Caption, nil, func() error {
+		_, err := io.WriteString(w, out.String())
+		return err
+	})
+}
+
+// Framed writes a caption, calls table, and writes warnings. CSV gets only the table.
+func Framed(w io.Writer, format, caption string, warnings []string, table func() error) error {
+	if err := CheckFormat(format); err != nil {
+		return err
+	}
+	if format == CSV {
+		return table()
+	}
+	escape := layouts[format].escape
+	if caption != "" {
+		if _, err := io.WriteString(w, escape(strings.TrimSpace(caption))+"\n\n"); err != nil {
+			return err
+		}
+	}
+	err := table()
+	for i, warning := range warnings {
+		gap := "\n"
+		if i > 0 && format == Text {
+			gap = ""
+		}
+		if err == nil {
+			_, err = io.WriteString(w, gap+escape("Warning: "+warning)+"\n")
+		}
+	}
 	return err
 }
 
@@ -121,6 +152,9 @@ func (l layout) render(value any) (cell string, numeric bool) {
 		return l.escape(v), false
 	case float64:
 		return l.number(v), true
+	case Bold:
+		cell, numeric = l.render(v.Cell)
+		return fmt.Sprintf(l.bold, cell), numeric
 	}
 	return fmt.Sprint(value), true
 }
@@ -150,7 +184,7 @@ func rounded(v float64) string {
 	return strconv.FormatFloat(v, 'g', 4, 64)
 }
 
-func markdownFrame(widths []int, right []bool) [3]string {
+func markdownRule(widths []int, right []bool) string {
 	rule := "|"
 	for j, width := range widths {
 		if rule += strings.Repeat("-", width+1); right[j] {
@@ -159,17 +193,5 @@ func markdownFrame(widths []int, right []bool) [3]string {
 			rule += "-|"
 		}
 	}
-	return [3]string{1: rule + "\n"}
-}
-
-func latexFrame(_ []int, right []bool) [3]string {
-	alignment := ""
-	for _, r := range right {
-		if r {
-			alignment += "r"
-		} else {
-			alignment += "l"
-		}
-	}
-	return [3]string{`\begin{tabular}{` + alignment + "}\n\\hline\n", "\\hline\n", "\\hline\n\\end{tabular}\n"}
+	return rule + "\n"
 }

@@ -26,21 +26,24 @@ func Slurp(r io.Reader) ([]byte, error) {
 	return data, err
 }
 
-var errNotText = errors.New("this is not a text table; save a workbook or MAT-file as CSV first")
+var errNotText = errors.New("this is not a text table; save it as CSV first, or for cgbench as .xlsx")
 
-// decode returns data as UTF-8 with "\n" at the ends of lines.
-func decode(data []byte) (string, error) {
+// Decode returns data as UTF-8 with "\n" at the ends of lines.
+func Decode(data []byte) (string, error) {
 	for _, signature := range []string{"PK\x03\x04", "\xd0\xcf\x11\xe0", "MATLAB 5.0 MAT", "MATLAB 7.3 MAT", "%PDF-", "\x1f\x8b"} {
 		if bytes.HasPrefix(data, []byte(signature)) {
 			return "", errNotText
 		}
 	}
-	data, err := encodingOf(data).NewDecoder().Bytes(data)
+	var err error
+	if e := encodingOf(data); e != unicode.UTF8 || !utf8.Valid(data) {
+		data, err = e.NewDecoder().Bytes(data)
+	}
 	text := strings.TrimRight(string(data), "\x00\x1a") // padding, and the end-of-file mark of DOS
 	if err != nil || strings.Contains(text, "\x00") {
 		return "", errNotText
 	}
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(text), nil
+	return strings.ReplaceAll(strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), "\ufeff", ""), nil
 }
 
 func encodingOf(data []byte) encoding.Encoding {

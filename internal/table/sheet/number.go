@@ -1,17 +1,46 @@
 package sheet
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-var failures = []string{"", "fail", "failed", "f", "nan", "inf", "+inf", "infinity", "∞", "-", "--", "–", "—", "na", "n/a", "#n/a"}
+var failures = []string{"", "fail", "failed", "fails", "failure", "f", "nan", "inf", "+inf", "infinity", "∞", "na", "n/a", "#n/a", "overflow", "timeout"}
 
-// IsFailure reports whether a cell is one of the usual ways to write a failure.
+// IsFailure reports whether a cell is one of the usual ways to write a failure. Those
+// include dashes, stars and crosses, and a limit passed, as in ">10000".
 func IsFailure(cell string) bool {
+	if cell != "" && '0' <= cell[0] && cell[0] <= '9' {
+		return false
+	}
+	if limit, passed := strings.CutPrefix(cell, ">"); passed {
+		return IsNumber(strings.TrimSpace(limit))
+	}
+	if cell = strings.Trim(cell, "*∗×✗† "); strings.Trim(cell, "-–—− ") == "" {
+		return true
+	}
 	return slices.ContainsFunc(failures, func(word string) bool { return strings.EqualFold(cell, word) })
+}
+
+// Parts splits a cell that holds several measures, such as 112/250 or 112 (250).
+// It returns nil for any other.
+func Parts(cell string) []string {
+	if !strings.ContainsAny(cell, "/(") || IsFailure(cell) {
+		return nil
+	}
+	if inner, closed := strings.CutSuffix(cell, ")"); closed {
+		cell = strings.Replace(inner, "(", "/", 1)
+	}
+	parts := strings.Split(cell, "/")
+	for i, part := range parts {
+		if parts[i] = strings.TrimSpace(part); parts[i] == "" || !IsNumber(parts[i]) && !IsFailure(parts[i]) {
+			return nil
+		}
+	}
+	return parts
 }
 
 // A notation is a way to write numbers.
@@ -38,8 +67,14 @@ var withPoint, withComma = newNotation(".", ","), newNotation(",", ".")
 // readings returns whether a cell is a number with a decimal point, and with a
 // decimal comma. A number with an exponent has no thousands mark.
 func readings(cell string) (point, comma bool) {
-	if cell != "" && strings.Trim(cell, "0123456789") == "" {
+	// Most cells are decided without the patterns, which are slow.
+	switch whole, fraction, marked := strings.Cut(cell, "."); {
+	case !strings.ContainsAny(cell, "0123456789"):
+		return false, false
+	case isWhole(whole) && !marked:
 		return true, true
+	case isWhole(whole) && isWhole(fraction):
+		return true, len(fraction) == 3 && len(whole) <= 3 && whole[0] != '0'
 	}
 	point, comma = withPoint.pattern.MatchString(cell), withComma.pattern.MatchString(cell)
 	if point && comma && strings.ContainsAny(cell, "eE") {
@@ -48,62 +83,86 @@ func readings(cell string) (point, comma bool) {
 	return point, comma
 }
 
-func isNumber(cell string) bool {
+func isWhole(cell string) bool {
+	return cell != "" && !strings.ContainsFunc(cell, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+// IsNumber reports whether a cell is a number in some notation.
+func IsNumber(cell string) bool {
 	point, comma := readings(cell)
 	return point || comma
 }
 
-func isValue(cell string) bool { return cell != "" && (isNumber(cell) || IsFailure(cell)) }
+// HasNumber reports whether a cell is a number, or has one among its [Parts].
+func HasNumber(cell string) bool { return IsNumber(cell) || slices.ContainsFunc(Parts(cell), IsNumber) }
 
-// marks records which decimal marks a sheet's numbers show beyond doubt.
-type marks struct{ point, comma bool }
+func isValue(cell string) bool {
+	return cell != "" && (IsNumber(cell) || IsFailure(cell) || Parts(cell) != nil)
+}
 
-// LearnNumbers looks through the numeric columns for cells, such as 0,5, that
-// show which mark is the decimal one. They settle how to read 1,234 and 1.234.
-func (s *Sheet) LearnNumbers(columns []int) {
-	for _, row := range s.Rows {
-		for _, column := range columns {
-			point, comma := readings(row.Cells[column])
-			s.marks.point = s.marks.point || point && !comma
-			s.marks.comma = s.marks.comma || comma && !point
-		}
+// Numbers reads a sheet's numbers, by what its cells have shown of their notation.
+type Numbers struct {
+	// Mark, if '.' or ',', is the decimal mark, whatever the cells show.
+	Mark byte
+	// MayBeCounts makes 1.234 doubtful among whole numbers that are all below 1000.
+	MayBeCounts bool
+
+	delimiter              byte
+	point, comma           bool // whether some cell has that decimal mark beyond doubt
+	smallWhole, largeWhole bool
+}
+
+// Learn notes a cell, such as 0,5, that may settle how to read 1,234 and 1.234.
+func (n *Numbers) Learn(cell string) {
+	point, comma := readings(cell)
+	n.point, n.comma = n.point || point && !comma, n.comma || comma && !point
+	if point && comma && isWhole(cell) {
+		n.smallWhole, n.largeWhole = n.smallWhole || len(cell) <= 3, n.largeWhole || len(cell) > 3
 	}
 }
 
+// lonePointIsDecimal reports how to take 1.234 when no cell settles it. Commas
+// between cells imply decimal points, and semicolons suggest otherwise.
+func (n *Numbers) lonePointIsDecimal() bool {
+	amongCounts := n.MayBeCounts && n.smallWhole && !n.largeWhole
+	return n.delimiter == ',' || n.delimiter != ';' && !amongCounts
+}
+
 // Number returns the finite value of a cell.
-func (s *Sheet) Number(row Row, column int) (float64, error) {
-	cell := row.Cells[column]
+func (n *Numbers) Number(cell string) (float64, error) {
 	point, comma := readings(cell)
-	if point && comma && strings.ContainsAny(cell, ".,") {
-		point, comma = s.marks.point, s.marks.comma
-		// Only where semicolons stand in for commas is a lone point in doubt.
-		if !comma && s.delimiter != ';' && strings.Contains(cell, ".") {
-			point = true
-		}
+	switch {
+	case n.Mark != 0:
+		point, comma = point && n.Mark == '.', comma && n.Mark == ','
+	case point && comma && strings.ContainsAny(cell, ".,"):
+		point, comma = n.point || !n.comma && strings.Contains(cell, ".") && n.lonePointIsDecimal(), n.comma
 		if point == comma {
-			return 0, s.Errorf(row, column, "%.40q is ambiguous, as its mark may be decimal or part the thousands; "+
-				"drop the mark, or add a fourth decimal", cell)
+			return 0, fmt.Errorf("%.40q is ambiguous, as its mark may be decimal or part the thousands; "+
+				"drop the mark, add a fourth decimal, or give cgbench -decimal", cell)
 		}
 	}
 	if !point && !comma {
-		return 0, s.Errorf(row, column, "%.40q is not a number", cell)
+		return 0, fmt.Errorf("%.40q is not a number", cell)
 	}
 	reading := withComma
 	if point {
 		reading = withPoint
 	}
-	v, err := strconv.ParseFloat(reading.plain.Replace(cell), 64)
+	v, err := strconv.ParseFloat(cell, 64)
+	if err != nil || !point {
+		v, err = strconv.ParseFloat(reading.plain.Replace(cell), 64)
+	}
 	if err != nil {
-		return 0, s.Errorf(row, column, "%.40q is out of range", cell)
+		return 0, fmt.Errorf("%.40q is out of range", cell)
 	}
 	return v, nil
 }
 
-// NonNegative is [Sheet.Number] for a cost or a count.
-func (s *Sheet) NonNegative(row Row, column int) (float64, error) {
-	v, err := s.Number(row, column)
+// NonNegative is [Numbers.Number] for a cost or a count.
+func (n *Numbers) NonNegative(cell string) (float64, error) {
+	v, err := n.Number(cell)
 	if v < 0 {
-		return 0, s.Errorf(row, column, "%.40q is negative", row.Cells[column])
+		return 0, fmt.Errorf("%.40q is negative", cell)
 	}
 	return v + 0, err // adding zero clears the sign of −0
 }

@@ -1,6 +1,6 @@
-// Package sheet reads tables as spreadsheets save them. It works out the
-// encoding, the delimiter, the header and the decimal mark, and refuses what
-// could be read in two ways.
+// Package sheet reads tables as spreadsheets, R, Markdown and LaTeX hold them. It
+// works out the encoding, the delimiter, the header and the decimal mark, and refuses
+// what could be read in two ways.
 package sheet
 
 import (
@@ -13,108 +13,128 @@ import (
 	"github.com/nlcg/nlcg/internal/table/report"
 )
 
-// A Sheet is a header and at least one row, all of one width.
+// A Sheet is a header and at least one row. Columns that are empty throughout are left out.
 type Sheet struct {
-	Header Row
-	Rows   []Row
+	Header []string
+	Above  []string // the row before the header, in the same columns, or nil
+	Numbers
 
-	columns   []int // each column's number in the file
-	delimiter byte
-	marks     marks
+	grid    *grid
+	header  int   // its row in the grid
+	width   int   // of a whole row in the grid
+	columns []int // each column's place in the grid
 }
 
-// A Row is a line of cells.
-type Row struct {
-	Number int // as a spreadsheet would show it
-	Cells  []string
-}
+// HeaderRow stands for the header where a row is asked for.
+const HeaderRow = -1
 
-// extent returns the number of cells up to the last that is not empty.
-func (r Row) extent() int {
-	n := len(r.Cells)
-	for n > 0 && r.Cells[n-1] == "" {
-		n--
-	}
-	return n
-}
+// Parsed passes a sheet to a function that takes a reader and calls [Read], so that
+// a large table is not parsed twice.
+type Parsed struct{ *Sheet }
 
-// count returns the number of cells after the first filled one that pass a test.
-func (r Row) count(test func(cell string) bool) (n int) {
-	for _, cell := range r.Cells[min(r.indent()+1, len(r.Cells)):] {
-		if cell != "" && test(cell) {
-			n++
-		}
-	}
-	return n
-}
-
-func (r Row) indent() int { return slices.IndexFunc(r.Cells, func(c string) bool { return c != "" }) }
+func (Parsed) Read([]byte) (int, error) { return 0, errors.ErrUnsupported }
 
 // Read reads a table, leaving out titles and blank rows and columns.
 func Read(r io.Reader) (*Sheet, error) {
+	if parsed, ok := r.(Parsed); ok {
+		return parsed.Sheet, nil
+	}
 	data, err := Slurp(r)
 	if err != nil {
 		return nil, err
 	}
-	text, err := decode(data)
+	text, err := Decode(data)
 	if err != nil {
 		return nil, err
 	}
-	s, firstRow := new(Sheet), 1
-	if line, rest, _ := strings.Cut(text, "\n"); len(line) == 5 && strings.EqualFold(line[:4], "sep=") {
-		s.delimiter, text, firstRow = line[4], rest, 2 // Excel's way to name the delimiter
-	} else {
-		s.delimiter = findDelimiter(text)
+	return Parse(text, 0)
+}
+
+// Parse is [Read] for text from [Decode]. A zero delimiter is worked out.
+func Parse(text string, delimiter byte) (_ *Sheet, err error) {
+	g := new(grid)
+	g.text.Grow(len(text))
+	line, rest, _ := strings.Cut(text, "\n")
+	switch {
+	case delimiter != 0:
+		err = g.split(text, delimiter, 1)
+	case len(line) == 5 && strings.EqualFold(line[:4], "sep="): // Excel's way to name the delimiter
+		delimiter, err = line[4], g.split(rest, line[4], 2)
+	case isLaTeX(text):
+		err = g.splitLaTeX(text)
+	case isMarkdown(text):
+		err = g.splitMarkdown(text)
+	default:
+		delimiter = findDelimiter(text)
+		err = g.split(text, delimiter, 1)
 	}
-	rows, err := split(text, s.delimiter, firstRow)
 	if err != nil {
 		return nil, err
 	}
-	header, err := findHeader(rows)
-	if err != nil {
+	s := &Sheet{grid: g, Numbers: Numbers{delimiter: delimiter}}
+	if s.header, err = g.findHeader(); err != nil {
 		return nil, err
 	}
-	s.Header, s.Rows = rows[header], rows[header+1:]
-	return s, s.square(rows[header:])
+	// R gives no heading to the column of row names, and quotes the others or parts them by blanks.
+	fromR := (strings.HasPrefix(text, `"`) || delimiter == ' ' || delimiter == '\t') && g.lacksCorner(s.header)
+	return s, s.square(fromR)
 }
 
 // findHeader returns the first row that is as wide as most. Those above are titles.
-func findHeader(rows []Row) (int, error) {
+func (g *grid) findHeader() (int, error) {
+	const sampled = 10_000
 	var extents []int
-	for _, row := range rows {
-		if row.extent() > 1 {
-			extents = append(extents, row.extent())
+	for row := 0; row < len(g.rows) && len(extents) < sampled; row++ {
+		if n := g.extent(row); n > 1 {
+			extents = append(extents, n)
 		}
 	}
 	if len(extents) == 0 {
 		return 0, errors.New("there is no table: no row has two cells")
 	}
 	slices.Sort(extents)
-	usual := extents[len(extents)/2]
-	i := slices.IndexFunc(rows, func(r Row) bool { return r.extent() >= usual })
-	if !isHeader(rows[i:]) {
-		if i == 0 || rows[i-1].extent() < 2 {
-			return 0, fmt.Errorf("row %d holds values, but should be a header such as problem,A,B", rows[i].Number)
-		}
-		i-- // a header that is too short, which square will report
+	usual, i := extents[len(extents)/2], 0
+	for g.extent(i) < usual {
+		i++
 	}
-	if i == len(rows)-1 {
-		return 0, fmt.Errorf("there are no rows below the header in row %d", rows[i].Number)
+	if !g.isHeader(i) {
+		first := i
+		// Above may be subheadings, and rows that end in empty cells.
+		for i--; i > 0 && (g.extent(i) < 2 || !g.isHeader(i)); {
+			i--
+		}
+		if i < 0 || g.extent(i) < 2 {
+			return 0, fmt.Errorf("row %d holds values, but should be a header such as problem,A,B", g.rows[first].number)
+		}
+	}
+	if i == len(g.rows)-1 {
+		return 0, fmt.Errorf("there are no rows below the header in row %d", g.rows[i].number)
 	}
 	return i, nil
 }
 
-// isHeader reports whether the first of rows names columns. Names may be numbers,
-// such as the values of a parameter, if the first cell shows that it is a header.
-func isHeader(rows []Row) bool {
-	first, label := rows[0], rows[0].Cells[0]
-	if first.count(isNumber) == 0 && first.count(func(cell string) bool { return !IsFailure(cell) }) > 0 {
+// isHeader reports whether a row names columns. Names may be numbers, such as the
+// values of a parameter, if the first cell shows that it is a header.
+func (g *grid) isHeader(row int) bool {
+	label := g.cell(row, 0)
+	if g.count(row, HasNumber) == 0 && g.count(row, func(cell string) bool { return !isValue(cell) }) > 0 {
 		return true
 	}
 	if label != "" && IsLabel(label) {
 		return true
 	}
-	return len(rows) > 1 && (first.indent() > rows[1].indent() || !isNumber(label) && isNumber(rows[1].Cells[0]))
+	return row+1 < len(g.rows) && (g.indent(row) > g.indent(row+1) || !IsNumber(label) && IsNumber(g.cell(row+1, 0)))
+}
+
+// lacksCorner reports that every row has one cell more than the header, and that the
+// extra one is not the second word of a name.
+func (g *grid) lacksCorner(header int) bool {
+	for row := header + 1; row < len(g.rows); row++ {
+		if g.width(row) != g.extent(header)+1 || IsLabel(g.cell(header, 0)) && !IsNumber(g.cell(row, 0)) {
+			return false
+		}
+	}
+	return true
 }
 
 // IsLabel reports whether a heading is a usual one for the column that names the rows.
@@ -122,40 +142,62 @@ func IsLabel(heading string) bool {
 	return slices.Contains([]string{"", "problem", "problems", "function", "name", "row", "id", "no", "no.", "#"}, strings.ToLower(heading))
 }
 
-// square checks that the rows, header first, have one width. It drops the columns
-// that are empty throughout, and undoes the escaping of formulas.
-func (s *Sheet) square(rows []Row) error {
-	width := s.Header.extent()
-	used := make([]bool, width)
-	for _, row := range rows {
-		if row.extent() > width {
+// square checks that no row is wider than the header, and finds the columns in use.
+func (s *Sheet) square(lacksCorner bool) error {
+	g, shift := s.grid, 0
+	if lacksCorner {
+		shift = 1
+	}
+	s.width = g.extent(s.header) + shift
+	if below := s.header + 1; g.count(below, HasNumber) == 0 { // a second row of headings may reach further
+		s.width = max(s.width, min(g.extent(below), g.width(s.header)))
+	}
+	used := make([]bool, s.width)
+	for row := s.header + 1; row < len(g.rows); row++ {
+		extent := g.extent(row)
+		if extent > s.width {
 			return fmt.Errorf("row %d, column %d: the header in row %d has only %d columns; is a comma unquoted?",
-				row.Number, row.extent(), s.Header.Number, width)
+				g.rows[row].number, extent, g.rows[s.header].number, s.width)
 		}
-		if len(row.Cells) < width {
-			return fmt.Errorf("row %d, column %d: the row ends early, as the header in row %d has %d columns",
-				row.Number, len(row.Cells)+1, s.Header.Number, width)
-		}
-		for j := range used {
-			used[j] = used[j] || row.Cells[j] != ""
+		for j := range extent {
+			used[j] = used[j] || g.cell(row, j) != ""
 		}
 	}
 	for j := range used {
-		if used[j] {
-			s.columns = append(s.columns, j+1)
+		if heading := g.cell(s.header, j-shift); used[j] || heading != "" {
+			s.columns, s.Header = append(s.columns, j), append(s.Header, report.Unguard(heading))
 		}
 	}
-	for i, row := range rows {
-		for j, column := range s.columns {
-			row.Cells[j] = report.Unguard(row.Cells[column-1])
-		}
-		rows[i].Cells = row.Cells[:len(s.columns)]
+	for j := 0; j < len(s.columns) && s.header > 0; j++ {
+		s.Above = append(s.Above, s.Cell(HeaderRow-1, j))
 	}
-	s.Header = rows[0]
+	return nil
+}
+
+// Len returns the number of rows below the header.
+func (s *Sheet) Len() int { return len(s.grid.rows) - s.header - 1 }
+
+// Cell returns a cell, without the apostrophe that guards a formula.
+func (s *Sheet) Cell(row, column int) string {
+	return report.Unguard(s.grid.cell(s.header+1+row, s.columns[column]))
+}
+
+// RowNumber returns a row's number as a spreadsheet or an editor would show it.
+func (s *Sheet) RowNumber(row int) int { return int(s.grid.rows[s.header+1+row].number) }
+
+// ColumnNumber returns a column's number in the file.
+func (s *Sheet) ColumnNumber(column int) int { return s.columns[column] + 1 }
+
+// CheckWhole reports a row that has fewer cells than the header.
+func (s *Sheet) CheckWhole(row int) error {
+	if width := s.grid.width(s.header + 1 + row); width < s.width {
+		return fmt.Errorf("row %d, column %d: the row ends early, as the header in row %d has %d columns",
+			s.RowNumber(row), width+1, s.RowNumber(HeaderRow), s.width)
+	}
 	return nil
 }
 
 // Errorf returns an error about a cell, which names its place in the file.
-func (s *Sheet) Errorf(row Row, column int, format string, args ...any) error {
-	return fmt.Errorf("row %d, column %d (%.40q): %s", row.Number, s.columns[column], s.Header.Cells[column], fmt.Sprintf(format, args...))
+func (s *Sheet) Errorf(row, column int, format string, args ...any) error {
+	return fmt.Errorf("row %d, column %d (%.40q): %s", s.RowNumber(row), s.ColumnNumber(column), s.Header[column], fmt.Sprintf(format, args...))
 }

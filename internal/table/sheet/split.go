@@ -2,40 +2,35 @@ package sheet
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 )
 
-// split returns the rows of text that are not blank, with their cells trimmed.
-// A space as the delimiter stands for any run of spaces.
-func split(text string, delimiter byte, firstRow int) (rows []Row, err error) {
-	const maxCells = 10_000_000 // bounds the memory that a file of delimiters can take
-	row, ends, cells := Row{Number: firstRow}, string(delimiter)+"\n", 0
-	for more := true; more; {
-		if cells++; cells > maxCells {
-			return rows, fmt.Errorf("the table has more than the limit of %d cells", maxCells)
-		}
+// split adds the rows of delimited text. A space as the delimiter stands for any run of spaces.
+func (g *grid) split(text string, delimiter byte, number int) error {
+	g.ends = make([]uint32, 0, min(maxCells, strings.Count(text, string(delimiter))+strings.Count(text, "\n"))+1)
+	g.rows = make([]rowEntry, 0, min(maxCells, strings.Count(text, "\n"))+1)
+	for more, column := true, 1; more; column++ {
 		var cell string
 		if text = strings.TrimLeft(text, " "); strings.HasPrefix(text, `"`) {
 			var closed bool
 			if cell, text, closed = unquote(text); !closed {
-				return rows, fmt.Errorf("row %d, column %d: a quotation mark is never closed", row.Number, len(row.Cells)+1)
+				return fmt.Errorf("row %d, column %d: a quotation mark is never closed", number, column)
 			}
 		}
-		end := strings.IndexAny(text, ends)
-		if more = end >= 0; !more {
-			end = len(text)
+		end := 0
+		for end < len(text) && text[end] != delimiter && text[end] != '\n' {
+			end++
 		}
-		row.Cells = append(row.Cells, strings.TrimSpace(cell+text[:end]))
-		if !more || text[end] == '\n' {
-			if row.extent() > 0 {
-				rows = append(rows, row)
-			}
-			row = Row{Number: row.Number + 1}
+		if err := g.add(cell + text[:end]); err != nil {
+			return err
+		}
+		if more = end < len(text); !more || text[end] == '\n' {
+			g.endRow(number)
+			number, column = number+1, 0
 		}
 		text = text[min(end+1, len(text)):]
 	}
-	return rows, nil
+	return nil
 }
 
 // unquote cuts a quoted cell from the front of text.
@@ -59,10 +54,15 @@ func findDelimiter(text string) byte {
 		if most > 0 && delimiter == ' ' || strings.IndexByte(sample, delimiter) < 0 {
 			continue
 		}
-		rows, _ := split(sample, delimiter, 1) // the sample may end within quotes
+		var g grid
+		_ = g.split(sample, delimiter, 1) // the sample may end within quotes
 		values := 0
-		for _, row := range rows {
-			values += len(slices.DeleteFunc(row.Cells[1:], func(cell string) bool { return !isValue(cell) }))
+		for row := range g.rows {
+			for j := 1; j < g.width(row); j++ {
+				if isValue(g.cell(row, j)) {
+					values++
+				}
+			}
 		}
 		if values > most {
 			best, most = delimiter, values
