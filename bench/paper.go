@@ -31,7 +31,7 @@ func (r Results) WritePaperTable(w io.Writer, format perfprofile.Format) error {
 	table := report.New(headings...)
 	table.Groups, table.Caption = groups, paperLegend+"; "+r.Setup()
 	for i, records := range problems {
-		slices.SortFunc(records, func(a, b Record) int { return column[a.Solver] - column[b.Solver] })
+		records = slices.SortedFunc(slices.Values(records), func(a, b Record) int { return column[a.Solver] - column[b.Solver] })
 		number, function := numberAndFunction(records[0].Problem, i+1)
 		table.Add(append([]any{number, function, records[0].N, records[0].Start}, paperCells(records, format)...)...)
 	}

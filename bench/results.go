@@ -62,28 +62,27 @@ func (c Cost) of(r Record) float64 {
 }
 
 // group returns the solvers, and the records of each problem, in order of first
-// appearance. A problem is its name and its n.
+// appearance. A problem is its name and its n. The records may share r's memory.
 func (r Results) group() (solvers []string, column map[string]int, problems []Results) {
 	type problem struct {
 		name string
 		n    int
 	}
 	column, row := map[string]int{}, map[problem]int{}
-	var sizes []int
-	for _, record := range r {
+	for k, record := range r {
 		if _, known := column[record.Solver]; !known {
 			column[record.Solver], solvers = len(solvers), append(solvers, record.Solver)
 		}
 		key := problem{record.Problem, record.N}
-		if _, known := row[key]; !known {
-			row[key], sizes = len(sizes), append(sizes, 0)
+		i, known := row[key]
+		switch {
+		case !known:
+			row[key], problems = len(problems), append(problems, r[k:k+1:k+1])
+		case &problems[i][len(problems[i])-1] == &r[k-1]: // neighbours, as is usual, need no copy
+			problems[i] = r[k-len(problems[i]) : k+1 : k+1]
+		default:
+			problems[i] = append(problems[i], record)
 		}
-		sizes[row[key]]++
-	}
-	problems = make([]Results, len(sizes))
-	for _, record := range r {
-		i := row[problem{record.Problem, record.N}]
-		problems[i] = append(slices.Grow(problems[i], sizes[i]-len(problems[i])), record)
 	}
 	return solvers, column, problems
 }

@@ -85,9 +85,18 @@ func TestInterruptKeepsFinishedRows(t *testing.T) {
 	}
 }
 
+func TestInterruptedReproductionSaysSo(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	stdout := new(bytes.Buffer)
+	status := execute(ctx, console{nil, stdout, &interrupter{cancel: cancel}, true}, strings.Fields("reproduce extended -parallel 1"))
+	if status != 130 || !strings.Contains(stdout.String(), "totals are partial") {
+		t.Errorf("status %d\n%s", status, stdout)
+	}
+}
+
 func TestListAndHelp(t *testing.T) {
 	for line, want := range map[string]string{
-		"list": "spectral.SpMMSMS", "list functions": "ext-rosenbrock", "help": "reproduce", "run -h": "-methods", "help profile": "-at",
+		"list": "spectral.SpMMSMS", "list functions": "ext-rosenbrock", "help": "reproduce", "run -h": "-methods", "help profile": "-at", "version": "built with go",
 	} {
 		if out, _, status := cgbench(t, "", line); status != 0 || !strings.Contains(out, want) {
 			t.Errorf("%s: status %d\n%s", line, status, out)
