@@ -35,7 +35,7 @@ func checkLength(field string, v []float64, start string, n int) error {
 	if v == nil || len(v) == n {
 		return nil
 	}
-	return fmt.Errorf("Problem.%s has %d entries but %s has %d, so one of them lacks index %d", field, len(v), start, n, min(len(v), n))
+	return fmt.Errorf("%s has %d entries but %s has %d, so one of them lacks index %d", "Problem."+field, len(v), start, n, min(len(v), n))
 }
 
 func checkBox(box scalar.Box, n int) error {

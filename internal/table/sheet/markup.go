@@ -13,7 +13,7 @@ const markupLimit = 1 << 16
 
 var (
 	markdownRule   = regexp.MustCompile(`(?m)^ *\|? *:?-+:? *(\| *:?-+:? *)+\|? *$`)
-	markdownEscape = regexp.MustCompile("\\\\([[:punct:]])")
+	markdownEscape = regexp.MustCompile(`\\([[:punct:]])`)
 	latexRow       = regexp.MustCompile(`(?m)&.*\\\\ *(\[[^\]]*\])? *(\\\w+ *)*(%.*)?$`)
 )
 
