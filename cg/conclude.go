@@ -95,6 +95,9 @@ func (s *solver) concludeDifferences() ending {
 		return ending{reason: verdict.Precise}
 	case s.sharpenedAt <= s.iterations && s.judge.Rescue(at.F, noise): // the noise may have been misjudged
 		return s.sharpen()
+	case s.judge.Automatic && s.objective.Smooth() && s.judge.Retry(at.F, noise): // or the matrix misled by it
+		s.next = restart
+		return ending{}
 	case !s.objective.Smooth():
 		return ending{reason: verdict.Kink}
 	}

@@ -140,3 +140,36 @@ func TestVerdictDoesNotDependOnUnits(t *testing.T) {
 		}
 	}
 }
+
+// Lines that a box has stopped must not pass for noise, nor use up trials at one point.
+func TestBoundsDoNotMisleadTheVerdictInAnyUnits(t *testing.T) {
+	const runs = 1500
+	rng, failed := rand.New(rand.NewPCG(17, 3)), 0
+	for k := range runs {
+		plain := []cg.Problem{rosenbrock, likelihood, well}[k%3]
+		d, x0 := randomDisguise(rng, 2), make([]float64, 2)
+		p, calls, repeats := d.on(plain), map[[2]float64]int{}, 0
+		for i, upper := range []float64{0.7, 4} {
+			x0[i] = d.shift[i] + d.unit[i]*(0.3+2*rng.Float64())
+			p.Lower, p.Upper = append(p.Lower, d.shift[i]+d.unit[i]*0.05), append(p.Upper, d.shift[i]+d.unit[i]*upper)
+		}
+		inner := p.FuncGrad
+		p.FuncGrad = func(g, x []float64) float64 {
+			if calls[[2]float64(x)]++; len(calls) < 4 {
+				repeats = max(repeats, calls[[2]float64(x)])
+			}
+			return inner(g, x)
+		}
+		r, err := cg.Minimize(background, p, x0, nil)
+		best := []float64{0.7, []float64{0.49, math.Sqrt(1.09), 1}[k%3]}
+		excess := valuesOf(plain).Func(d.plain(r.X)) - valuesOf(plain).Func(best)
+		if err != nil {
+			failed++
+		} else if excess > max(d.attainable(), 1e-5) || repeats > 3 {
+			t.Errorf("run %d, %v: %v at %.3g above the minimum, with %d early calls at one point", k, d, r.Status, excess, repeats)
+		}
+	}
+	if failed > runs/200 {
+		t.Errorf("%d runs ended in an error", failed)
+	}
+}

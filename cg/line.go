@@ -112,6 +112,9 @@ func (p *phi) ValueSlope(step float64) (value, slope float64, err error) {
 	return value, l.space.Trial.Slope, nil
 }
 
+// Bent reports whether the box has cut the last trial short.
+func (p *phi) Bent() bool { return p.space.Trial.Bent }
+
 func (l *line) tryValue(step float64) verdict.Reason {
 	trial := l.space.Trial
 	if halt := l.permit(); halt != verdict.None {
@@ -186,7 +189,7 @@ func (l *line) trySlope() verdict.Reason {
 	switch {
 	case !scalar.Finite(trial.Slope):
 		l.faults.NotFinite = true
-	case l.guarded && l.trialLeaps():
+	case l.guarded && (l.trialLeaps() || l.trialOverrunsBox()):
 		l.leapt = true
 	case trial.Norm <= l.judge.Tolerance && l.judge.Converged(summary(trial)) && trial.F <= l.Value+l.rounding():
 		return verdict.Converged

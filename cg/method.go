@@ -99,7 +99,7 @@ func firstStep(in *space.Space, gz, length float64) float64 {
 	const widestRange = 1e4 // as far as a search would extrapolate in one trial
 	if in.Boxed {
 		if reach := in.Reach(); reach <= widestRange*step {
-			return max(step, reach)
+			return reach
 		}
 	}
 	return step

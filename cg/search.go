@@ -137,15 +137,30 @@ func (l *line) trialLeaps() bool {
 	return math.Abs(l.space.Trial.F-l.Value) < least && math.Abs(after) < -wall*before && leapShare*least > l.rounding()
 }
 
+// trialOverrunsBox reports a trial that is too high, and so far beyond where the box
+// stopped its main variables that somewhat shorter steps would give much the same point.
+func (l *line) trialOverrunsBox() bool {
+	const mostlyStopped = 0.1 // the share of the straight line's predicted fall that is left
+	if trial := l.space.Trial; !trial.Bent || trial.F <= l.Value+l.rounding()+l.Slack {
+		return false
+	}
+	before, _ := l.chords()
+	return before < 0 && before > mostlyStopped*l.trialStep*l.Slope
+}
+
 // chords returns the gradient times the move to the trial point, at its two ends.
 func (l *line) chords() (before, after float64) {
 	trial := l.space.Trial
 	return l.trialStep*l.Slope + trial.Before, l.trialStep*trial.Slope + trial.After
 }
 
-// stepBeforeLeap returns where a parabola would make the change in f that the leap made.
+// stepBeforeLeap returns where a parabola would make the change in f that the leap
+// made, or after an overrun, where one through the move that was made is least.
 func (l *line) stepBeforeLeap() float64 {
-	const mostCut = 1e-4 // as the change may be small by chance
+	const mostCut = 1e-4 // as the change may be small by chance, or f steeper than a parabola
+	if before, _ := l.chords(); l.trialOverrunsBox() {
+		return before / l.Slope * max(-before/2/(l.space.Trial.F-l.Value-before), mostCut)
+	}
 	return max(2*math.Abs(l.space.Trial.F-l.Value)/-l.Slope, mostCut*l.trialStep)
 }
 

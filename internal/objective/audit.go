@@ -57,9 +57,9 @@ func (o *Objective) Audit(a *Audit) (canFall bool, halt Halt) {
 }
 
 // auditVariable moves variable i as far as its slope predicts twice the fall that
-// matters, and on while f stays straight.
+// matters, and on while its slope stays the same.
 func (o *Objective) auditVariable(a *Audit, i int, slope float64) (falls bool, halt Halt) {
-	const attempts, growth, straight = 10, 100, 0.01
+	const attempts, growth, straight, shortOfMinimum = 10, 100, 0.01, 0.5
 	x := a.X[i]
 	defer func() { a.SpareX[i] = x }()
 	distance := max(2*a.Fall/math.Abs(slope), leastUlps*scalar.Ulp(x))
@@ -78,9 +78,16 @@ func (o *Objective) auditVariable(a *Audit, i int, slope float64) (falls bool, h
 			break
 		}
 		fell := a.F-f+o.Weight(i)*(math.Abs(x)-math.Abs(to)) > a.Fall
-		if falls = falls || fell; !fell || math.Abs(turn) > straight {
-			o.curvature[i] *= max(math.Abs(turn), straight)
-			break
+		falls = falls || fell
+		o.curvature[i] *= max(math.Abs(turn), straight)
+		switch atBound := o.Clamp(i, x-math.Copysign(2*distance, slope)) == to; {
+		case atBound:
+			return falls, halt
+		case math.Abs(turn) <= straight:
+		case !falls && turn > 0 && turn < shortOfMinimum: // rounding has hidden the fall, so try at the minimum
+			distance /= growth * turn
+		default:
+			return falls, halt
 		}
 	}
 	return falls, halt

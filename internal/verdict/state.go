@@ -18,6 +18,8 @@ func (j *Judge) Checkpoint(c *checkpoint.Codec) {
 	c.Int("verdict.stepsTowardsEdge", &j.slides)
 	c.Bool("verdict.rescued", &j.rescued)
 	c.Float("verdict.rescuedAtF", &j.rescuedAt)
+	c.Bool("verdict.retried", &j.retried)
+	c.Float("verdict.retriedAtF", &j.retriedAt)
 
 	p, d := &j.progress, &j.descent
 	c.Float("progress.leastF", &p.leastF)

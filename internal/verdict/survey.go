@@ -42,9 +42,17 @@ const (
 	wrongShare, steadiness, steadyRungs = 0.2, 0.1, 2
 	// A gap that shrinks by less than this, while the step shrinks by rungRatio, is noise.
 	leastShrink = 3
+	// A gap below this share of the change shows values and slopes agreeing.
+	agreement = 0.01
 	// A step within this multiple of x's rounding that is not finite shows an edge at x.
 	atTheEdge = 1e3
 )
+
+// isBent asks a line that knows whether a box cut its last trial short.
+func isBent(phi linesearch.Function) bool {
+	line, knows := phi.(interface{ Bent() bool })
+	return knows && line.Bent()
+}
 
 func (l *Line) survey(phi linesearch.Function) (seen survey) {
 	step := max(l.Step, topRung*math.Sqrt(l.XSq)/math.Sqrt(l.LengthSq))
@@ -54,7 +62,7 @@ func (l *Line) survey(phi linesearch.Function) (seen survey) {
 	if l.MaxStep > 0 {
 		step = min(step, l.MaxStep)
 	}
-	lastGap, steady := math.Inf(1), 0
+	lastGap, lastChange, steady := math.Inf(1), math.Inf(1), 0
 	for rung := 0; rung < rungs && !l.negligible(step, 1); rung, step = rung+1, step/rungRatio {
 		value, slope, err := phi.ValueSlope(step)
 		if err != nil {
@@ -65,17 +73,25 @@ func (l *Line) survey(phi linesearch.Function) (seen survey) {
 			continue
 		}
 		change := value - l.Value
+		if seen.decrease = max(seen.decrease, -change); isBent(phi) {
+			continue // the trapezoid rule needs a straight line
+		}
 		gap := change - step*(l.Slope+slope)/2
-		if change != 0 && math.Abs(gap) > wrongShare*max(-step*l.Slope, math.Abs(change)) && math.Abs(rungRatio*gap/lastGap-1) < steadiness {
+		// On a plateau the change does not follow the step.
+		follows := change != 0 && math.Abs(change) < math.Abs(lastChange)/leastShrink
+		if follows && math.Abs(gap) > wrongShare*max(-step*l.Slope, math.Abs(change)) && math.Abs(rungRatio*gap/lastGap-1) < steadiness {
 			steady++
 		} else {
 			steady = 0
+		}
+		if math.Abs(gap) < agreement*math.Abs(change) {
+			seen.noise = 0 // larger gaps above were the shape of f, as noise would show here too
 		}
 		if change == 0 || math.Abs(gap) > math.Abs(lastGap)/leastShrink {
 			seen.noise = max(seen.noise, math.Abs(gap))
 		}
 		seen.contradicted = seen.contradicted || steady >= steadyRungs
-		seen.decrease, lastGap = max(seen.decrease, -change), gap
+		lastGap, lastChange = gap, change
 	}
 	return seen
 }

@@ -64,8 +64,9 @@ type Judge struct {
 	iteration int
 	progress  progress
 	descent   descent
-	rescued   bool
-	rescuedAt float64 // f at the last rescue
+
+	rescued, retried     bool
+	rescuedAt, retriedAt float64 // f at the last of each
 }
 
 // bottomless is how many times its size at the start f must fall to count as
@@ -148,6 +149,16 @@ func (j *Judge) Rescue(f, negligible float64) bool {
 		return false
 	}
 	j.rescued, j.rescuedAt, j.descent.passableAt = true, f, 0
+	j.Reopen()
+	return true
+}
+
+// Retry is Rescue for a last resort, after a rescue has gained nothing.
+func (j *Judge) Retry(f, negligible float64) bool {
+	if j.retried && f >= j.retriedAt-noiseMargin*negligible {
+		return false
+	}
+	j.retried, j.retriedAt = true, f
 	j.Reopen()
 	return true
 }

@@ -109,6 +109,19 @@ func TestExplainTellsFailuresApart(t *testing.T) {
 	}
 }
 
+func TestALineThatStopsIsNeitherWrongNorNoisy(t *testing.T) {
+	stopped := curve(func(a float64) (float64, float64) {
+		if a > 1e-3 {
+			return 2, 0
+		}
+		return 1 + a*(1e6*a-1e-9), 2e6*a - 1e-9
+	})
+	line := Line{Start: linesearch.Start{Value: 1, Slope: -1e-9, Step: 1e14}, LengthSq: 1, XSq: 1}
+	if seen := line.survey(stopped); seen.contradicted || seen.noise > 1e-12 {
+		t.Errorf("%+v", seen)
+	}
+}
+
 func TestRescueMustGainBeforeTheNext(t *testing.T) {
 	var j Judge
 	j.Begin(Iterate{F: 9, Norm: 1}, automatic, 1)
