@@ -59,7 +59,8 @@ func (s *solver) audit(success verdict.Reason) ending {
 	var halt objective.Halt
 	if o.Differenced() {
 		fall, noise := o.Prospect(at.Grad, at.X, at.Smooth)
-		canFall = fall > negligible && !verdict.WithinNoise(fall, noise)
+		negligible = s.judge.Negligible(noise, success == verdict.Converged) // measured, where the other is a guess
+		canFall = fall > negligible
 	} else {
 		canFall, halt = o.Audit(&objective.Audit{
 			X: at.X, Grad: at.Grad, F: at.Smooth, Fall: negligible, Thorough: success != verdict.Converged, SpareX: spare.X, Spare: spare.Grad,

@@ -63,6 +63,16 @@ func TestVerifyBoundsItsError(t *testing.T) {
 	}
 }
 
+// The first guess of a step spans about one stair here, whose height no bit pattern shows.
+func TestAStairIsNotTakenForCurvature(t *testing.T) {
+	for x := 0.3; x < 0.7; x += 0.001 {
+		o := valuesOnly(1, scalar.Box{}, func(x []float64) float64 { return 0.7 * float64(float32(600+(x[0]-1)*(x[0]-1))) })
+		if g, _ := slopesAt(o, x); math.Abs(g[0]/(1.4*(x-1))-1) > 0.1 {
+			t.Fatalf("at %v the slope is %v, not %v", x, g[0], 1.4*(x-1))
+		}
+	}
+}
+
 func TestNoiseIsMeasured(t *testing.T) {
 	const size = 1e-9
 	o := valuesOnly(1, scalar.Box{}, func(x []float64) float64 {

@@ -54,6 +54,11 @@ func (p *prober) forwardSlope(i int) float64 {
 	if !v.flat {
 		h = max(min(2*math.Sqrt(p.differences.noise/v.curvature), h), leastUlps*scalar.Ulp(x))
 	}
+	// A step that no curvature has chosen must be short beside the variable's last move.
+	const shareOfMove = 0.01
+	if !v.flat && v.bend == 0 && x != v.last && h > shareOfMove*math.Abs(x-v.last) {
+		return math.NaN()
+	}
 	if lower, upper := p.Bounds(i); x+h > upper && x-lower > upper-x {
 		h = -h
 	}
@@ -86,6 +91,7 @@ type stencil struct {
 	odd, even   float64 // the sizes of the first and second differences
 	noise       float64
 	level       float64 // an offset at which f is f(x) to within noise, or 0
+	stair       float64 // if f is exactly f(x) on just one side, its change on the other
 }
 
 func (p *prober) stencil(i int, step, side float64) stencil {
@@ -100,6 +106,9 @@ func (p *prober) stencil(i int, step, side float64) stencil {
 	s.slope = chordU - s.bend*u/2
 	s.odd, s.even = math.Abs(s.slope)*step, math.Abs(s.bend)*step*step
 	s.noise = max(p.differences.noise, scalar.Ulp(fu)/2, scalar.Ulp(fv)/2, p.grainNoise())
+	if (fu == p.f) != (fv == p.f) && scalar.Finite(fu+fv) {
+		s.stair = math.Abs(fu - fv)
+	}
 	if side != 0 {
 		s.noise *= 4 // the sum of the formula's weights, beside the central one's
 	} else if math.Abs(fu-p.f) <= 2*s.noise {
@@ -134,6 +143,7 @@ func (p *prober) calibrate(i int) stencil {
 		blindAttempts       = 8 // of mostGrowth each, after which f is flat
 		mostGrowth, mostCut = 1e3, 1e-6
 		cutAtEdge           = 0.03 // where f is not finite, it changes over that distance
+		mostStair           = 1e-3 // of f; not even half precision rounds by more
 	)
 	v := &p.differences.variables[i]
 	if v.step == 0 {
@@ -152,6 +162,9 @@ func (p *prober) calibrate(i int) stencil {
 		if s.odd+s.even <= widest*s.noise && attempt == blindAttempts || p.staysLevel(i, s) {
 			*v, p.curvature[i] = variable{step: v.step, reach: step, doubt: p.differences.noise / step, flat: true}, 0
 			return stencil{}
+		}
+		if s.stair > 0 && s.stair < mostStair*math.Abs(p.f) { // level for only a short way, so rounding made the step
+			p.ownStair, s.noise = max(p.ownStair, s.stair), max(s.noise, s.stair/2)
 		}
 		change := cutAtEdge
 		if scalar.Finite(s.odd + s.even) {
@@ -185,7 +198,8 @@ func (p *prober) serves(s stencil) bool {
 	const slack, nearlyStraight = 6, 0.01 // in the step; and of the first difference, for the second
 	switch misfit, signal := p.misfit(s), p.differences.signal; {
 	case misfit > slack: // too short to show the curvature, which matters only if the slope is faint too
-		return s.odd > 100*signal*signal*s.noise
+		const fewStairs = 1e-5 // of f; so small a change may be level stairs of float32, in any unit
+		return s.odd > 100*signal*signal*s.noise && (p.differences.before != none || s.odd > fewStairs*math.Abs(p.f))
 	case misfit < 1.0/slack: // longer than need be, which does little harm where f is nearly straight
 		return s.even < nearlyStraight*s.odd && p.differences.order < verified
 	}
@@ -251,6 +265,9 @@ func (p *prober) extrapolate(i int, s stencil) (slope, doubt float64, kinked boo
 	twice := p.stencil(i, 2*s.step, s.side)
 	if !scalar.Finite(twice.slope) {
 		return s.slope, (s.even + s.noise) / s.step, false
+	}
+	if v := &p.differences.variables[i]; s.odd+s.even == 0 { // s lay on one stair of rounding
+		v.curvature = max(v.curvature, twice.even/twice.step/twice.step)
 	}
 	slope, truncation := (4*s.slope-twice.slope)/3, math.Abs(s.slope-twice.slope)/3
 	rounding := 1.5 * s.noise / s.step // the sum of the formula's weights

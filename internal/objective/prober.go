@@ -20,6 +20,7 @@ type prober struct {
 	// The lowest bit set in any value, for all variables and for the current one.
 	grain, ownGrain float64
 	ownValue        float64 // the current variable's first
+	ownStair        float64 // the greatest step of rounding that it has met
 	ownVaries       bool    // whether another has differed from it
 }
 
@@ -84,15 +85,15 @@ func (p *prober) moved(i int, offset float64) (f, exact float64) {
 // One value alone may be round, as that of a plateau often is.
 func (p *prober) grainNoise() float64 {
 	if !p.ownVaries {
-		return 0
+		return p.ownStair / 2
 	}
-	return p.ownGrain / 2
+	return max(p.ownGrain, p.ownStair) / 2
 }
 
 func (p *prober) probe(grad []float64, i int) {
-	p.ownGrain, p.ownValue, p.ownVaries = math.Inf(1), 0, false
+	p.ownGrain, p.ownValue, p.ownStair, p.ownVaries = math.Inf(1), 0, 0, false
 	grad[i] = p.partial(i)
-	p.grain = min(p.grain, p.ownGrain)
+	p.grain = min(p.grain, max(p.ownGrain, p.ownStair))
 }
 
 // probeAll finds every partial derivative. Each depends on that variable's state

@@ -122,5 +122,8 @@ func WithinNoise(fall, noise float64) bool { return fall <= noiseMargin*noise }
 // Spent reports that an automatic run's quasi-Newton step promises nothing that
 // values could show, even if the matrix underrates the fall as it lately has.
 func (j *Judge) Spent(l *Line) bool {
-	return j.Automatic && l.Descends() && -l.Slope*l.Step*max(j.descent.stretch, 1) < l.Noise
+	// A matrix that has yet to learn a valley underrates it further. At 1, one fit in two
+	// thousand ended early, and at 0.1 fewer than one in ten thousand.
+	const caution = 0.1
+	return j.Automatic && l.Descends() && -l.Slope*l.Step*max(j.descent.stretch, 1) < caution*l.Noise
 }
