@@ -97,13 +97,13 @@ func (m *Store) deriveProducts(products, sg, sp []float64) {
 
 // makeRoom drops old pairs, and returns how many. They are worth keeping while f
 // acts as one quadratic. Otherwise they describe a Hessian that has gone, and the
-// store shrinks towards the usual number, unless it can hold the whole space.
+// store shrinks towards the fresh few, unless it can hold the whole space.
 func (m *Store) makeRoom(quadratic bool) (dropped int) {
 	if m.count == m.slots {
 		dropped = 1
 	}
-	if !quadratic && !m.spans && !m.Fixed && m.count >= usualPairs {
-		dropped = min(2, m.count+1-usualPairs)
+	if !quadratic && !m.spans && !m.Fixed && m.count >= freshPairs {
+		dropped = min(2, m.count+1-freshPairs)
 	}
 	m.oldest, m.count = m.slot(dropped), m.count-dropped
 	return dropped

@@ -39,7 +39,10 @@ type Store struct {
 }
 
 const (
-	// usualPairs is what a run keeps while f is far from quadratic, or memory is slow.
+	// freshPairs is what a run keeps while f is far from quadratic. More save no
+	// evaluations there, and cost time.
+	freshPairs = 6
+	// usualPairs is the most that it keeps where memory is slow.
 	usualPairs = 10
 	// mostPairs is where the solver's own time would pass that of a plain L-BFGS.
 	mostPairs = 50
