@@ -115,7 +115,8 @@ func TestCheckpointsAreStreamed(t *testing.T) {
 	data := saved(t, &w)
 	written := allocatedBy(func() { _, _ = w.WriteTo(io.Discard) })
 	read := allocatedBy(func() { _, _ = new(cg.Workspace).ReadFrom(bytes.NewReader(data)) })
-	if written > 8*n/4 || read > uint64(len(data))+8*n {
+	// A workspace has 26 vectors.
+	if written > 8*n/4 || read > 27*8*n {
 		t.Errorf("for %d bytes, writing allocates %d and reading %d", len(data), written, read)
 	}
 }
