@@ -1,16 +1,20 @@
 // Package nlcg is the root of a library of nonlinear conjugate gradient methods
-// for large, smooth, unconstrained minimisation. The code is in these packages.
+// for large smooth minimisation, with bounds and L1 terms. The code is in these packages.
 //
 // To minimise a function:
 //
-//   - cg: Minimize, the default solver, the classical rules, and CheckGradient.
+//   - cg: Minimize, the limited-memory default, the classical rules, checkpoints,
+//     and CheckGradient.
+//   - mpi: one run on many processes, with -tags mpi.
 //   - gonumopt: the same solver as a method for gonum's optimize package.
 //   - spectral and hybrid: more rules, and ways to compose new ones.
-//   - linesearch: Wolfe, Armijo and exact searches on a scalar function.
+//   - linesearch: Wolfe, Armijo, nonmonotone and exact searches on a scalar function.
 //
 // To compare methods:
 //
-//   - testfuncs: test functions and the problem lists of five papers.
+//   - testfuncs: test functions, and the problem lists of Malik et al. (2020),
+//     Dawahdeh et al. (2020), the extended spectral paper (2014) and the AyO paper.
+//   - testfuncs/sif: the problems of CUTEst, from their SIF files.
 //   - bench: every method by name, a runner, and the papers' experiments.
 //   - perfprofile and perfprofile/chart: performance profiles and their figures.
 //   - cmd/cgbench: all of that from the command line.

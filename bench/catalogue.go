@@ -1,5 +1,6 @@
-// Package bench compares solvers on test problems, and repeats the experiments
-// of five papers.
+// Package bench compares solvers on test problems, and repeats the experiments of
+// Malik et al. (2020a, 2020b), Dawahdeh et al. (2020), the extended spectral paper
+// (2014) and the AyO paper. docs/bibliography.md has their references.
 //
 // [Run] takes any solvers, such as [Solvers] and a rule of your own, and any
 // problems, such as a suite from testfuncs. Its [Results] give the table from

@@ -5,7 +5,8 @@ import (
 	"github.com/nlcg/nlcg/linesearch"
 )
 
-// Experiments returns the six experiments of the five papers.
+// Experiments returns those of Malik et al. on SpMMSMS, SpMMSIS and HMMSIS, of the
+// extended spectral paper, of Dawahdeh et al. on SMMAR, and of the AyO paper.
 func Experiments() []Experiment {
 	// Every paper stops at a Euclidean gradient norm of 1e-6.
 	settings := func(search linesearch.LineSearch, iterations int) cg.Settings {

@@ -1,10 +1,12 @@
 package cg_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"log"
+	"math"
 
 	"github.com/nlcg/nlcg/cg"
 	"github.com/nlcg/nlcg/linesearch"
@@ -51,7 +53,7 @@ func ExampleMinimize_objectiveError() {
 	// Output: cancelled true
 }
 
-func ExampleWorkspace() {
+func ExampleWorkspace_MinimizeWarm() {
 	var target float64
 	p := cg.Problem{FuncGrad: func(grad, x []float64) float64 {
 		grad[0] = x[0]*x[0] - target
@@ -61,7 +63,7 @@ func ExampleWorkspace() {
 	var w cg.Workspace
 	x := []float64{1}
 	for _, target = range []float64{2, 3, 4} {
-		result, err := w.Minimize(context.Background(), p, x, nil)
+		result, err := w.MinimizeWarm(context.Background(), p, x, nil)
 		if err != nil {
 			log.Fatal(err)
 		}
@@ -85,17 +87,66 @@ func ExampleBetaFunc() {
 	// Output: [1.0000 1.0000] <nil>
 }
 
-// Damped is Hestenes–Stiefel with its β scaled by Factor.
-type Damped struct{ Factor float64 }
+// Wary is the rule of Hager and Zhang with a weight t that grows as successive
+// gradients lose their orthogonality. As t ≥ 1, the new slope is at most −¾‖g‖².
+type Wary struct{ Weight float64 }
 
-func (r Damped) Coefficients(s *cg.State) cg.Coefficients {
-	return cg.Coefficients{Theta: 1, Beta: r.Factor * s.GradDotY / s.DirDotY}
+func (r Wary) Coefficients(s *cg.State) cg.Coefficients {
+	t := 1 + r.Weight*math.Abs(s.GradDotPrev)/math.Sqrt(s.GradSq*s.PrevGradSq)
+	beta := (s.GradDotY - t*s.YSq*s.Slope/s.DirDotY) / s.DirDotY
+	return cg.Coefficients{Theta: 1, Beta: max(0, beta)}
 }
 
 func ExampleDirection() {
-	result, err := cg.Minimize(context.Background(), bowl, []float64{0, 0, 0}, &cg.Settings{Direction: Damped{0.9}})
+	result, err := cg.Minimize(context.Background(), rosenbrock, []float64{-1.2, 1}, &cg.Settings{Direction: Wary{Weight: 1}})
 	fmt.Printf("%.4f %v\n", result.X, err)
-	// Output: [1.0000 1.0000 1.0000] <nil>
+	// Output: [1.0000 1.0000] <nil>
+}
+
+func ExampleProblem_bounds() {
+	p := rosenbrock
+	p.Lower = []float64{0, math.Inf(-1)}
+	p.Upper = []float64{0.5, math.Inf(1)}
+	result, err := cg.Minimize(context.Background(), p, []float64{-1.2, 1}, nil)
+	fmt.Printf("%v %.4f %v\n", result.X[0], result.X[1], err)
+	// Output: 0.5 0.2500 <nil>
+}
+
+func ExampleWorkspace_Resume() {
+	ctx, p := context.Background(), rosenbrock
+	var first, second cg.Workspace
+	var file bytes.Buffer
+	stopped, _ := first.Minimize(ctx, p, []float64{-1.2, 1}, &cg.Settings{MaxIterations: 10})
+
+	if _, err := first.WriteTo(&file); err != nil {
+		log.Fatal(err)
+	}
+	// Later, in any process:
+	if _, err := second.ReadFrom(&file); err != nil {
+		log.Fatal(err)
+	}
+	result, err := second.Resume(ctx, p, nil)
+
+	fmt.Println(stopped.Status, "and then", result.Status, err)
+	// Output: iteration limit and then converged <nil>
+}
+
+func ExampleStepper() {
+	simulate := func(x []float64) (float64, []float64) { return math.Cosh(x[0] - 3), []float64{math.Sinh(x[0] - 3)} }
+
+	stepper, err := cg.NewStepper(cg.Problem{}, []float64{1}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for x, ok := stepper.Ask(); ok; x, ok = stepper.Ask() {
+		if err := stepper.Tell(simulate(x)); err != nil {
+			log.Fatal(err)
+		}
+	}
+	result, err := stepper.Close()
+
+	fmt.Printf("%.4f %v\n", result.X, err)
+	// Output: [3.0000] <nil>
 }
 
 func ExampleDiagonalPreconditioner() {

@@ -4,17 +4,16 @@ package cg
 // or Func alone.
 //
 // The functions run on the goroutine that called Minimize, unless
-// [Settings.ConcurrentCalls] is set. They must not
-// modify x or keep either slice, and must set every entry of grad, which
-// arrives holding old values. Outside the function's domain, return NaN or
-// +Inf: the solver steps back.
+// [Settings.ConcurrentCalls] is set. They must not modify x or keep either slice, and
+// must set every entry of grad, which arrives holding old values. Outside the
+// function's domain, return NaN or +Inf: the solver steps back.
 type Problem struct {
 	// FuncGrad returns f(x) and stores the gradient in grad, which is never nil.
 	FuncGrad func(grad, x []float64) float64
 
 	// Func returns f(x). If it is the only function given, gradients come from
-	// finite differences at n calls each, or 2n to 4n where those are too coarse, and every call
-	// counts as an evaluation.
+	// finite differences at n calls each, or 2n to 4n where those are too coarse.
+	// Every call counts as an evaluation.
 	Func func(x []float64) float64
 
 	// Grad stores the gradient at x in grad. It is called only right after

@@ -25,8 +25,8 @@ type Result struct {
 	Gradients   int // that the solver asked for, which a search on values does not at every trial
 }
 
-// A Status says why a run ended. The error is nil for Converged,
-// PrecisionReached and Stopped; every other status has an error of the same name for [errors.Is].
+// A Status says why a run ended. The error is nil for Converged, PrecisionReached
+// and Stopped; every other status has an error of the same name for [errors.Is].
 type Status int
 
 // The ways in which a run ends.

@@ -23,6 +23,9 @@ func spectralScale(s *State, long bool) float64 {
 //
 // Its steps are meant to be taken as they come. So unless the settings say otherwise,
 // it tries α = 1 first, under [linesearch.Nonmonotone].
+//
+// Barzilai and Borwein (1988), "Two-point step size gradient methods", IMA Journal of
+// Numerical Analysis 8, 141–148.
 type BarzilaiBorwein struct{ Long bool }
 
 // Coefficients implements [Direction].
@@ -34,12 +37,15 @@ func (BarzilaiBorwein) publishedStep() StepGuess { return UnitStep }
 
 func (BarzilaiBorwein) publishedSearch() linesearch.LineSearch { return linesearch.Nonmonotone{} }
 
-// PerryShanno is the memoryless BFGS method of Perry (1977) and Shanno (1978), with
+// PerryShanno is the memoryless BFGS method of Perry and Shanno, with
 // the τ of [BarzilaiBorwein]:
 //
 //	θ = τ,  β = τ(gᵀy/dᵀy − ‖y‖²·gᵀd/(dᵀy)²) − α·gᵀd/dᵀy,  γ = τ·gᵀd/dᵀy
 //
 // It tries α = 1 first, and gives descent directions under any Wolfe search.
+//
+// Shanno (1978), "Conjugate gradient methods with inexact searches", Mathematics of
+// Operations Research 3, 244–256.
 type PerryShanno struct{ Long bool }
 
 // Coefficients implements [Direction].
@@ -69,6 +75,10 @@ func (MemorylessDFP) publishedStep() StepGuess { return UnitStep }
 //
 // but β = 0.1gᵀd/‖d‖² and γ = 0 if β would be no greater. The new slope is at most
 // −(1 − (1+ξ)²/4)‖g‖² whenever dᵀy ≠ 0.
+//
+// Kou and Dai (2015), "A modified self-scaling memoryless
+// Broyden–Fletcher–Goldfarb–Shanno method for unconstrained optimization", Journal of
+// Optimization Theory and Applications 165, 209–224.
 type KouDai struct {
 	Xi float64 // ξ, at most 1; 0 means 0.5
 }
@@ -92,12 +102,18 @@ func (r KouDai) Coefficients(s *State) Coefficients {
 //
 // The new slope is at most −‖g‖² under any Wolfe search. His acceleration of the
 // step is not included.
+//
+// Andrei (2013a), "A simple three-term conjugate gradient algorithm for unconstrained
+// optimization", Journal of Computational and Applied Mathematics 241, 19–29.
 type ThreeCG struct{}
 
 // Coefficients implements [Direction].
 func (ThreeCG) Coefficients(s *State) Coefficients { return andrei(s, 1) }
 
 // TTCG is the rule of Andrei (2013b): [ThreeCG] with 2‖y‖² in place of ‖y‖².
+//
+// Andrei (2013b), "On three-term conjugate gradient algorithms for unconstrained
+// optimization", Applied Mathematics and Computation 219, 6316–6327.
 type TTCG struct{}
 
 // Coefficients implements [Direction].

@@ -12,6 +12,9 @@ import (
 // DaiLiao is the rule of Dai and Liao (2001):
 //
 //	β = (gᵀy − tα·gᵀd) / dᵀy
+//
+// Dai and Liao (2001), "New conjugacy conditions and related nonlinear conjugate
+// gradient methods", Applied Mathematics and Optimization 43, 87–101.
 type DaiLiao struct {
 	T float64 // t; 0 means 0.1
 }
@@ -27,6 +30,9 @@ func (r DaiLiao) Coefficients(s *State) Coefficients {
 // DaiLiaoPlus is the form of [DaiLiao] that Dai and Liao (2001) prove to converge:
 //
 //	β = max(0, gᵀy / dᵀy) − tα·gᵀd / dᵀy
+//
+// Dai and Liao (2001), "New conjugacy conditions and related nonlinear conjugate
+// gradient methods", Applied Mathematics and Optimization 43, 87–101.
 type DaiLiaoPlus struct {
 	T float64 // t; 0 means 0.1
 }
@@ -44,6 +50,8 @@ func (r DaiLiaoPlus) Coefficients(s *State) Coefficients {
 //	β = ‖g‖² / dᵀy + tα·gᵀd / pᵀd
 //
 // It gives descent directions under any Wolfe search.
+//
+// The title, authors and year of the paper that proposes it are not known.
 type AyO struct {
 	T float64 // t; 0 means 0.1
 }
@@ -59,6 +67,9 @@ func (r AyO) Coefficients(s *State) Coefficients {
 // MDY is the modified Dai–Yuan rule of Iiduka and Narushima (2012):
 //
 //	β = ‖g‖² / τ,  τ = 2(PrevF − F)/α
+//
+// Iiduka and Narushima (2012), "Conjugate gradient methods using value of objective
+// function for unconstrained optimization", Optimization Letters 6, 941–955.
 type MDY struct{}
 
 // Coefficients implements [Direction].
@@ -70,6 +81,10 @@ func (MDY) Coefficients(s *State) Coefficients {
 //
 //	β = max(0, gᵀz / dᵀz) − tα·gᵀd / dᵀz
 //	z = (1 + ρv/(α·dᵀy))y,  v = 6(PrevF − F) + 3α(gᵀd + pᵀd)
+//
+// Yabe and Takano (2004), "Global convergence properties of nonlinear conjugate
+// gradient methods with modified secant condition", Computational Optimization and
+// Applications 28, 203–225.
 type YabeTakano struct {
 	T   float64 // t; 0 means 0.1
 	Rho float64 // ρ; 0 means 1
@@ -98,6 +113,9 @@ func memoryless(s *State, t float64) float64 {
 //	β = max(gᵀy/dᵀy − 2‖y‖²·gᵀd/(dᵀy)², −1/(‖d‖·min(0.01, ‖p‖)))
 //
 // The new slope is at most −⅞‖g‖² whenever dᵀy ≠ 0.
+//
+// Hager and Zhang (2005), "A new conjugate gradient method with guaranteed descent and
+// an efficient line search", SIAM Journal on Optimization 16, 170–192.
 type HagerZhang struct{}
 
 // Coefficients implements [Direction].
@@ -114,6 +132,9 @@ func (HagerZhang) Coefficients(s *State) Coefficients {
 //	β = max(gᵀy/dᵀy − ‖y‖²·gᵀd/(dᵀy)², 0.4pᵀd/‖d‖²)
 //
 // The new slope is at most −¾‖g‖² whenever dᵀy ≠ 0.
+//
+// Hager and Zhang (2013), "The limited memory conjugate gradient method", SIAM Journal
+// on Optimization 23, 2150–2168.
 type HagerZhang6 struct{}
 
 // Coefficients implements [Direction].
@@ -127,6 +148,10 @@ func (HagerZhang6) Coefficients(s *State) Coefficients {
 //
 // The new slope is at most −½‖g‖² whenever dᵀy ≠ 0. It restarts as
 // Restart.Adaptive does; any other [Settings.Restart] replaces that.
+//
+// Dai and Kou (2013), "A nonlinear conjugate gradient algorithm with an optimal
+// property and an improved Wolfe line search", SIAM Journal on Optimization 23,
+// 296–320.
 type DaiKou struct{}
 
 // Coefficients implements [Direction].

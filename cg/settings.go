@@ -31,8 +31,9 @@ type Settings struct {
 	MaxEvaluations int // calls of FuncGrad or Func, never exceeded; 0 means no limit
 
 	// Memory is the number of pairs of vectors that the default direction keeps,
-	// at most 1,000. Zero means 10, but as few as 2 where 10 would pass 1 GiB, and
-	// up to 50 while they fit in 1 MiB and stay useful. A named Direction ignores it.
+	// at most 1,000. Zero means room for 10, but as few as 2 where 10 would pass
+	// 1 GiB, and up to 50 while they fit in 1 MiB; old pairs then go once they stop
+	// being useful. A named Direction ignores it.
 	Memory int
 
 	// Preconditioner approximates the inverse of the Hessian.
@@ -57,8 +58,8 @@ type Settings struct {
 
 	// Workers limits the goroutines that share the solver's own vector work; 0
 	// means GOMAXPROCS. Each takes at least 4,096 variables, or 262,144 with a
-	// named Direction, and results have the same bits for any number. Set 1 if
-	// runs in parallel already fill the machine.
+	// named Direction, and results have the same bits for any number. While the
+	// machine is busy, the solver falls back on one.
 	Workers int
 
 	// Callback, if set, is called at the start and after each iteration.

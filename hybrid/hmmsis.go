@@ -7,12 +7,16 @@ import (
 	"github.com/nlcg/nlcg/internal/validate"
 )
 
-// HMMSIS is the rule of Malik et al. (2020):
+// HMMSIS is the rule of Malik et al. (2020b):
 //
 //	β = max(0, min(PRP, μ·MMSIS))
 //
 // The paper prints max(0, μ·min(PRP, MMSIS)), but only the form above gives its
 // table of results.
+//
+// Malik, Mamat, Abas, Sulaiman and Sukono (2020b), "Performance analysis of new
+// spectral and hybrid conjugate gradient methods for solving unconstrained
+// optimization problems", IAENG.
 type HMMSIS struct {
 	Mu        float64 // μ; 0 means 6
 	AsPrinted bool    // use the printed formula

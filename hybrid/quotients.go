@@ -11,6 +11,10 @@ import (
 //	β = (‖g‖² − max(0, r·gᵀp)) / max(‖p‖², dᵀy),  r = ‖g‖/‖p‖
 //
 // Under a Wolfe search it is the least of FR, DY, WYL and YWH.
+//
+// Jian, Han and Jiang (2015), "A hybrid conjugate gradient method with descent
+// property for unconstrained optimization", Applied Mathematical Modelling 39,
+// 1281–1290.
 type HJHJ struct{}
 
 // Coefficients implements [cg.Direction].
@@ -23,6 +27,10 @@ func (HJHJ) Coefficients(s *cg.State) cg.Coefficients {
 // with it but does not define it, so this is an unconfirmed reconstruction:
 //
 //	β = (‖g‖² − max(0, gᵀp)) / max(‖p‖², dᵀy, −pᵀd)
+//
+// Adeleke and Osinuga (2018), "A five-term hybrid conjugate gradient method with
+// global convergence and descent properties for unconstrained optimization problems",
+// Asian Journal of Scientific Research 11, 185–194.
 type HAO struct{}
 
 // Coefficients implements [cg.Direction].

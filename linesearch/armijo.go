@@ -14,6 +14,9 @@ import (
 // or, with Quadratic set, until φ(α) ≤ φ(0) − δα²‖d‖². It works on values, and
 // asks for a slope only at a trial whose value is within rounding of φ(0). It
 // never lengthens a step, and does not make dᵀy positive.
+//
+// Armijo (1966), "Minimization of functions having Lipschitz continuous first partial
+// derivatives", Pacific Journal of Mathematics 16, 1–3.
 type Armijo struct {
 	Decrease  float64 // δ; 0 means 1e-4
 	Shrink    float64 // ρ; 0 means 0.5

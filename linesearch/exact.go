@@ -10,6 +10,8 @@ import (
 // Exact finds a local minimiser of φ. It brackets one, then applies Brent's
 // (1973) method to the root of φ′, because comparing values would locate it to
 // only half the digits.
+//
+// Brent (1973), "Algorithms for Minimization without Derivatives", Prentice-Hall.
 type Exact struct {
 	// Tolerance ends the search once |φ′(α)| ≤ Tolerance·|φ′(0)|, or once the
 	// root is enclosed to that relative accuracy; 0 means 1e-10.

@@ -17,6 +17,12 @@ import (
 //	Q′ = ηQ + 1,  C′ = (ηQC + f) / Q′
 //
 // So f may rise from one iterate to the next, though never above its start.
+//
+// Grippo, Lampariello and Lucidi (1986), "A nonmonotone line search technique for
+// Newton's method", SIAM Journal on Numerical Analysis 23, 707–716.
+//
+// Zhang and Hager (2004), "A nonmonotone line search technique and its application to
+// unconstrained optimization", SIAM Journal on Optimization 14, 1043–1056.
 type Nonmonotone struct {
 	Decrease float64 // δ; 0 means 1e-4
 	Window   int     // how many values, at most 1,000; 0 means 10

@@ -11,6 +11,8 @@ import (
 //	φ(α) ≤ φ(0) + δαφ′(0),  |φ′(α)| ≤ σ|φ′(0)|
 //
 // by bracketing and safeguarded cubic interpolation.
+//
+// Wolfe (1969), "Convergence conditions for ascent methods", SIAM Review 11, 226–235.
 type StrongWolfe struct {
 	Decrease  float64 // δ; 0 means 1e-4, or σ/2 if that is less
 	Curvature float64 // σ, with δ ≤ σ < 1; 0 means 0.1
@@ -34,6 +36,8 @@ func (s StrongWolfe) Search(phi Function, start Start) (Point, error) {
 //	φ(α) ≤ φ(0) + δαφ′(0),  φ′(α) ≥ σφ′(0)
 //
 // by bracketing and safeguarded cubic interpolation.
+//
+// Wolfe (1969), "Convergence conditions for ascent methods", SIAM Review 11, 226–235.
 type Wolfe struct {
 	Decrease  float64 // δ; 0 means 1e-4, or σ/2 if that is less
 	Curvature float64 // σ, with δ ≤ σ < 1; 0 means 0.9
@@ -59,6 +63,9 @@ func (w Wolfe) Search(phi Function, start Start) (Point, error) {
 //
 // It suits objectives whose values have lost many more digits than their
 // gradients.
+//
+// Hager and Zhang (2005), "A new conjugate gradient method with guaranteed descent and
+// an efficient line search", SIAM Journal on Optimization 16, 170–192.
 type ApproxWolfe struct {
 	Decrease  float64 // δ < 1/2; 0 means 0.1, or σ/2 if that is less
 	Curvature float64 // σ, with δ ≤ σ < 1; 0 means 0.9

@@ -10,6 +10,9 @@ func barzilaiBorwein(s *cg.State) float64 { return s.Step * s.DirSq / s.DirDotY 
 // BirginMartinez1 is the method of Birgin and Martínez (2001) with Perry's β:
 //
 //	θ = α‖d‖² / dᵀy,  β = (θ·gᵀy − α·gᵀd) / dᵀy
+//
+// Birgin and Martínez (2001), "A spectral conjugate gradient method for unconstrained
+// optimization", Applied Mathematics and Optimization 43, 117–128.
 type BirginMartinez1 struct{}
 
 // Coefficients implements [cg.Direction].
@@ -21,6 +24,9 @@ func (BirginMartinez1) Coefficients(s *cg.State) cg.Coefficients {
 // BirginMartinez2 is their form of [cg.PolakRibiere]:
 //
 //	θ = α‖d‖² / dᵀy,  β = θ·gᵀy / (PrevTheta·‖p‖²)
+//
+// Birgin and Martínez (2001), "A spectral conjugate gradient method for unconstrained
+// optimization", Applied Mathematics and Optimization 43, 117–128.
 type BirginMartinez2 struct{}
 
 // Coefficients implements [cg.Direction].
@@ -32,6 +38,9 @@ func (BirginMartinez2) Coefficients(s *cg.State) cg.Coefficients {
 // BirginMartinez3 is their form of [cg.FletcherReeves]:
 //
 //	θ = α‖d‖² / dᵀy,  β = θ‖g‖² / (PrevTheta·‖p‖²)
+//
+// Birgin and Martínez (2001), "A spectral conjugate gradient method for unconstrained
+// optimization", Applied Mathematics and Optimization 43, 117–128.
 type BirginMartinez3 struct{}
 
 // Coefficients implements [cg.Direction].

@@ -15,6 +15,9 @@ import (
 // This θ follows from the paper's equation (33). The τ of its experiments could
 // not be recovered: this is that of [cg.MDY], raised so that the new slope is at
 // most −ξ‖g‖² whenever β ≥ 0.
+//
+// The extended spectral paper: International Journal of Enhanced Research in Science
+// Technology & Engineering 3(4), 2014, 179–186.
 type Extended struct {
 	Rule cg.Direction // gives β; nil means cg.FletcherReeves
 	Xi   float64      // ξ; 0 means 0.5
@@ -40,6 +43,8 @@ func (r Extended) withTau(s *cg.State, tau float64) cg.Coefficients {
 }
 
 // ZhangWang is the method of Zhang and Wang, which is [Extended] with τ = dᵀy.
+//
+// As given in the paper that [Extended] cites.
 type ZhangWang struct {
 	Rule cg.Direction // gives β; nil means cg.FletcherReeves
 	Xi   float64      // ξ; 0 means 0.5

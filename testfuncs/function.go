@@ -1,6 +1,6 @@
 // Package testfuncs holds test problems for minimisation: the
-// functions used by five papers on conjugate gradient methods, the papers'
-// problem lists, a harder suite, and one with bounds.
+// functions and problem lists of Malik et al. (2020), Dawahdeh et al. (2020), the
+// extended spectral paper (2014) and the AyO paper, a harder suite, and one with bounds.
 //
 // Most of the functions come from Andrei (2008) and from CUTE (Bongartz, Conn,
 // Gould and Toint 1995); where the two differ, Andrei's form is used. All have
