@@ -35,7 +35,7 @@ type Box interface {
 // one of ofLastY and ofGrad is not zero.
 type shape struct {
 	scale, ofLastS, ofLastY, ofGrad float64
-	lastS, lastY                    []float64 // the vectors for those terms
+	lastS, lastY                    []float64 // the vectors for those terms, or nil
 }
 
 // pairTotals is the number of sums that [vec.Pair] returns.
@@ -113,7 +113,7 @@ func (m *Store) makeRoom(quadratic bool) (dropped int) {
 // acted as a quadratic over the last two steps.
 func (m *Store) chooseShape(curvature float64) (quadratic bool) {
 	step, shape := &m.step, &m.shape
-	shape.scale, shape.ofLastS, shape.ofLastY, shape.ofGrad, shape.lastS, shape.lastY = 1, 0, 0, 0, step.Dir, step.Dir
+	shape.scale, shape.ofLastS, shape.ofLastY, shape.ofGrad, shape.lastS, shape.lastY = 1, 0, 0, 0, nil, nil
 	switch {
 	case step.Bent: // the identities below hold only along the direction
 	case !(curvature > 0):
@@ -183,12 +183,20 @@ func (p *pairPass) Block(lo, hi int, t []float64) {
 		step.Box.Secant(s, y, lo)
 		d, length, g, prev = s, 1, y, blocks.Zeros()
 	}
-	t[0], t[1], t[2], t[3], t[4] = vec.Pair(s, y, d, g, prev, shape.lastS[lo:], shape.lastY[lo:], m.diagonal[lo:],
+	t[0], t[1], t[2], t[3], t[4] = vec.Pair(s, y, d, g, prev, blockOr(shape.lastS, lo, d), blockOr(shape.lastY, lo, d), m.diagonal[lo:],
 		length, shape.scale, shape.ofLastS, shape.ofLastY+shape.ofGrad)
 	m.dots(t[pairTotals:], m.s, lo, step.Grad[lo:hi])
 	if step.Box != nil {
 		m.dots(t[pairTotals+m.count:], m.s, lo, y)
 	}
+}
+
+// blockOr returns v from entry lo on, or for nil a stand-in that is being read anyway.
+func blockOr(v []float64, lo int, standIn []float64) []float64 {
+	if v == nil {
+		return standIn
+	}
+	return v[lo:]
 }
 
 // Regrade makes grad the gradient for the next direction, without a step.

@@ -98,8 +98,12 @@ func (s *Space) Predict() (change float64, bent bool) {
 func (s *Space) Reach() float64 {
 	reach := append(s.passes.totals[:0], 0)
 	for i, slope := range s.At.Least {
-		if lower, upper := s.Bounds(i); slope != 0 {
-			reach[0] = max(reach[0], (s.At.X[i]-lower)/slope, (s.At.X[i]-upper)/slope)
+		bound, upper := s.Bounds(i)
+		if slope < 0 {
+			bound = upper
+		}
+		if step := (s.At.X[i] - bound) / slope; slope != 0 && step > reach[0] {
+			reach[0] = step
 		}
 	}
 	s.runner.Combine(reach, 1)

@@ -70,6 +70,9 @@ func (s *Space) Turn(theta, beta, gamma float64, z, q []float64, step float64) (
 		h.Slope, h.DirSq, h.XSq = vec.Turn(s.Dir, s.Trial.X, s.At.X, s.At.Grad, z, q, old, theta, beta, gamma, step)
 		return h
 	}
+	if s.Boxed { // confine negates the direction
+		theta, beta, gamma = -theta, -beta, -gamma
+	}
 	pass, t := &s.passes.turn, s.passes.totals[:3]
 	*pass = turnPass{s, z, q, old, theta, beta, gamma, step}
 	s.runner.Run(pass, t, 0)
@@ -78,9 +81,10 @@ func (s *Space) Turn(theta, beta, gamma float64, z, q []float64, step float64) (
 
 // Finish implements quasinewton.Finisher. It places the trial point at step 1.
 func (s *Space) Finish(lo, hi int, t []float64) {
-	d := s.Dir[lo:hi]
-	t[0], t[1], t[2] = vec.Turn(d, s.Trial.X[lo:], s.At.X[lo:], s.At.Least[lo:], d, d, d, 1, 0, 0, 1)
 	if s.Boxed {
 		s.confine(lo, hi, t, 1)
+		return
 	}
+	d := s.Dir[lo:hi]
+	t[0], t[1], t[2] = vec.Turn(d, s.Trial.X[lo:], s.At.X[lo:], s.At.Least[lo:], d, d, d, 1, 0, 0, 1)
 }

@@ -16,8 +16,8 @@ func Project(trial, x, d []float64, b *Box, alpha float64) {
 	}
 }
 
-// Confine clears dᵢ where xᵢ is stopped and would not go downhill by the least
-// subgradient r. It then does as [Project], and returns r·d, d·d and x·x.
+// Confine negates d, and clears dᵢ where xᵢ is stopped and would not go downhill by the
+// least subgradient r. It then does as [Project], and returns r·d, d·d and x·x.
 func Confine(d, trial, x, r []float64, b *Box, alpha float64) (rd, dd, xx float64) {
 	n := len(d)
 	if useAsm {

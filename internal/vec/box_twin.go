@@ -32,7 +32,7 @@ func confineGo(d, trial, x, r, lower, upper, weights []float64, alpha float64) (
 	var rd, dd, xx lanes
 	for i, di := range d {
 		k, xi := lane(i, len(d)), x[i]
-		if isStopped(xi, lower[i], upper[i], weights[i]) && !haveOppositeSigns(di, r[i]) {
+		if di = 0 - di; isStopped(xi, lower[i], upper[i], weights[i]) && !haveOppositeSigns(di, r[i]) {
 			di = 0
 		}
 		rd[k] += mul(r[i], di)

@@ -761,30 +761,31 @@ loop1:
 	FMOVQ 0(R2), F11
 	FMOVQ 0(R3), F12
 	FMOVQ 0(R0), F13
-	WORD $0x4e60e56e // fcmeq v14, v11, v0
+	WORD $0x4eedd40e // fsub v14, v0, v13
+	WORD $0x4e60e56d // fcmeq v13, v11, v0
 	WORD $0x6ee0e54f // fcmgt v15, v10, v0
-	WORD $0x4e2f1dd0 // and v16, v14, v15
-	WORD $0x4e68e56e // fcmeq v14, v11, v8
+	WORD $0x4e2f1db0 // and v16, v13, v15
+	WORD $0x4e68e56d // fcmeq v13, v11, v8
 	WORD $0x4e69e56f // fcmeq v15, v11, v9
-	WORD $0x4eaf1dd1 // orr v17, v14, v15
-	WORD $0x4eb11e0e // orr v14, v16, v17
-	WORD $0x6eede40f // fcmgt v15, v0, v13
+	WORD $0x4eaf1db1 // orr v17, v13, v15
+	WORD $0x4eb11e0d // orr v13, v16, v17
+	WORD $0x6eeee40f // fcmgt v15, v0, v14
 	WORD $0x6ee0e590 // fcmgt v16, v12, v0
 	WORD $0x4e301df1 // and v17, v15, v16
 	WORD $0x6eece40f // fcmgt v15, v0, v12
-	WORD $0x6ee0e5b0 // fcmgt v16, v13, v0
+	WORD $0x6ee0e5d0 // fcmgt v16, v14, v0
 	WORD $0x4e301df2 // and v18, v15, v16
 	WORD $0x4eb21e2f // orr v15, v17, v18
-	WORD $0x4e6f1dd0 // bic v16, v14, v15
-	WORD $0x4e701dae // bic v14, v13, v16
-	FMOVQ F14, 0(R0)
-	WORD $0x6e6edd8d // fmul v13, v12, v14
-	WORD $0x4e6dd421 // fadd v1, v1, v13
-	WORD $0x6e6eddcc // fmul v12, v14, v14
+	WORD $0x4e6f1db0 // bic v16, v13, v15
+	WORD $0x4e701dcd // bic v13, v14, v16
+	FMOVQ F13, 0(R0)
+	WORD $0x6e6ddd8e // fmul v14, v12, v13
+	WORD $0x4e6ed421 // fadd v1, v1, v14
+	WORD $0x6e6dddac // fmul v12, v13, v13
 	WORD $0x4e6cd463 // fadd v3, v3, v12
 	WORD $0x6e6bdd6c // fmul v12, v11, v11
 	WORD $0x4e6cd4a5 // fadd v5, v5, v12
-	WORD $0x6e6edcec // fmul v12, v7, v14
+	WORD $0x6e6ddcec // fmul v12, v7, v13
 	WORD $0x4e6cd56d // fadd v13, v11, v12
 	WORD $0x6eebe40c // fcmgt v12, v0, v11
 	WORD $0x6ee0e5ae // fcmgt v14, v13, v0
@@ -809,30 +810,31 @@ loop1:
 	FMOVQ 16(R2), F11
 	FMOVQ 16(R3), F12
 	FMOVQ 16(R0), F13
-	WORD $0x4e60e56e // fcmeq v14, v11, v0
+	WORD $0x4eedd40e // fsub v14, v0, v13
+	WORD $0x4e60e56d // fcmeq v13, v11, v0
 	WORD $0x6ee0e54f // fcmgt v15, v10, v0
-	WORD $0x4e2f1dd0 // and v16, v14, v15
-	WORD $0x4e68e56e // fcmeq v14, v11, v8
+	WORD $0x4e2f1db0 // and v16, v13, v15
+	WORD $0x4e68e56d // fcmeq v13, v11, v8
 	WORD $0x4e69e56f // fcmeq v15, v11, v9
-	WORD $0x4eaf1dd1 // orr v17, v14, v15
-	WORD $0x4eb11e0e // orr v14, v16, v17
-	WORD $0x6eede40f // fcmgt v15, v0, v13
+	WORD $0x4eaf1db1 // orr v17, v13, v15
+	WORD $0x4eb11e0d // orr v13, v16, v17
+	WORD $0x6eeee40f // fcmgt v15, v0, v14
 	WORD $0x6ee0e590 // fcmgt v16, v12, v0
 	WORD $0x4e301df1 // and v17, v15, v16
 	WORD $0x6eece40f // fcmgt v15, v0, v12
-	WORD $0x6ee0e5b0 // fcmgt v16, v13, v0
+	WORD $0x6ee0e5d0 // fcmgt v16, v14, v0
 	WORD $0x4e301df2 // and v18, v15, v16
 	WORD $0x4eb21e2f // orr v15, v17, v18
-	WORD $0x4e6f1dd0 // bic v16, v14, v15
-	WORD $0x4e701dae // bic v14, v13, v16
-	FMOVQ F14, 16(R0)
-	WORD $0x6e6edd8d // fmul v13, v12, v14
-	WORD $0x4e6dd442 // fadd v2, v2, v13
-	WORD $0x6e6eddcc // fmul v12, v14, v14
+	WORD $0x4e6f1db0 // bic v16, v13, v15
+	WORD $0x4e701dcd // bic v13, v14, v16
+	FMOVQ F13, 16(R0)
+	WORD $0x6e6ddd8e // fmul v14, v12, v13
+	WORD $0x4e6ed442 // fadd v2, v2, v14
+	WORD $0x6e6dddac // fmul v12, v13, v13
 	WORD $0x4e6cd484 // fadd v4, v4, v12
 	WORD $0x6e6bdd6c // fmul v12, v11, v11
 	WORD $0x4e6cd4c6 // fadd v6, v6, v12
-	WORD $0x6e6edcec // fmul v12, v7, v14
+	WORD $0x6e6ddcec // fmul v12, v7, v13
 	WORD $0x4e6cd56d // fadd v13, v11, v12
 	WORD $0x6eebe40c // fcmgt v12, v0, v11
 	WORD $0x6ee0e5ae // fcmgt v14, v13, v0
@@ -872,36 +874,37 @@ loop2:
 	FMOVD 0(R2), F11
 	FMOVD 0(R3), F12
 	FMOVD 0(R0), F13
-	WORD $0x4e60e56e // fcmeq v14, v11, v0
+	WORD $0x4eedd40e // fsub v14, v0, v13
+	WORD $0x4e60e56d // fcmeq v13, v11, v0
 	WORD $0x6ee0e54f // fcmgt v15, v10, v0
-	WORD $0x4e2f1dd0 // and v16, v14, v15
-	WORD $0x4e68e56e // fcmeq v14, v11, v8
+	WORD $0x4e2f1db0 // and v16, v13, v15
+	WORD $0x4e68e56d // fcmeq v13, v11, v8
 	WORD $0x4e69e56f // fcmeq v15, v11, v9
-	WORD $0x4eaf1dd1 // orr v17, v14, v15
-	WORD $0x4eb11e0e // orr v14, v16, v17
-	WORD $0x6eede40f // fcmgt v15, v0, v13
+	WORD $0x4eaf1db1 // orr v17, v13, v15
+	WORD $0x4eb11e0d // orr v13, v16, v17
+	WORD $0x6eeee40f // fcmgt v15, v0, v14
 	WORD $0x6ee0e590 // fcmgt v16, v12, v0
 	WORD $0x4e301df1 // and v17, v15, v16
 	WORD $0x6eece40f // fcmgt v15, v0, v12
-	WORD $0x6ee0e5b0 // fcmgt v16, v13, v0
+	WORD $0x6ee0e5d0 // fcmgt v16, v14, v0
 	WORD $0x4e301df2 // and v18, v15, v16
 	WORD $0x4eb21e2f // orr v15, v17, v18
-	WORD $0x4e6f1dd0 // bic v16, v14, v15
-	WORD $0x4e701dae // bic v14, v13, v16
-	FMOVD F14, 0(R0)
-	WORD $0x6e6edd8d // fmul v13, v12, v14
+	WORD $0x4e6f1db0 // bic v16, v13, v15
+	WORD $0x4e701dcd // bic v13, v14, v16
+	FMOVD F13, 0(R0)
+	WORD $0x6e6ddd8e // fmul v14, v12, v13
 	WORD $0x4ea11c2c // orr v12, v1, v1
-	WORD $0x4e6dd58c // fadd v12, v12, v13
+	WORD $0x4e6ed58c // fadd v12, v12, v14
 	VMOV V12.D[0], V1.D[0]
-	WORD $0x6e6eddcc // fmul v12, v14, v14
-	WORD $0x4ea31c6d // orr v13, v3, v3
-	WORD $0x4e6cd5ad // fadd v13, v13, v12
-	VMOV V13.D[0], V3.D[0]
+	WORD $0x6e6dddac // fmul v12, v13, v13
+	WORD $0x4ea31c6e // orr v14, v3, v3
+	WORD $0x4e6cd5ce // fadd v14, v14, v12
+	VMOV V14.D[0], V3.D[0]
 	WORD $0x6e6bdd6c // fmul v12, v11, v11
-	WORD $0x4ea51cad // orr v13, v5, v5
-	WORD $0x4e6cd5ad // fadd v13, v13, v12
-	VMOV V13.D[0], V5.D[0]
-	WORD $0x6e6edcec // fmul v12, v7, v14
+	WORD $0x4ea51cae // orr v14, v5, v5
+	WORD $0x4e6cd5ce // fadd v14, v14, v12
+	VMOV V14.D[0], V5.D[0]
+	WORD $0x6e6ddcec // fmul v12, v7, v13
 	WORD $0x4e6cd56d // fadd v13, v11, v12
 	WORD $0x6eebe40c // fcmgt v12, v0, v11
 	WORD $0x6ee0e5ae // fcmgt v14, v13, v0

@@ -36,7 +36,8 @@ func project() *kernel {
 
 func confine() *kernel {
 	k := newKernel("confine", "d trial x r lower upper weights", "alpha")
-	b, x, r, d := k.box(), k.load("x"), k.load("r"), k.load("d")
+	b, x, r := k.box(), k.load("x"), k.load("r")
+	d := k.sub(b.zero, k.load("d"))
 	d = k.do(without, d, k.do(without, b.isStopped(x), b.haveOppositeSigns(d, r)))
 	k.store("d", d)
 	k.gatherHeading(r, d, x)
