@@ -125,29 +125,30 @@ func (o *Options) check(solvers []Solver, cases []testfuncs.Case) error {
 		}
 	}
 	return cmp.Or(
-		checkNames("solver", solvers, func(s Solver) string { return s.Name }),
-		checkNames("problem", cases, func(c testfuncs.Case) string { return c.Name }),
+		checkNames("solver", solvers, func(s Solver) (string, int) { return s.Name, 0 }),
+		checkNames("problem", cases, func(c testfuncs.Case) (string, int) { return c.Name, len(c.X0) }),
 		validate.Range("Parallel", o.Parallel, 0, math.MaxInt),
 		validate.Range("Repeats", o.Repeats, 0, math.MaxInt),
 		validate.NonNegative("TimeLimit in seconds", o.TimeLimit.Seconds()),
 	)
 }
 
-// checkNames makes sure that there are items, and that results can tell them apart.
-func checkNames[T any](kind string, items []T, nameOf func(T) string) error {
+// checkNames makes sure that there are items, and that results can tell them
+// apart by name or by size.
+func checkNames[T any](kind string, items []T, describe func(T) (name string, size int)) error {
 	if len(items) == 0 {
 		return fmt.Errorf("there is no %s to run", kind)
 	}
-	seen := map[string]bool{}
+	seen := map[string][]int{}
 	for i, item := range items {
-		name := strings.TrimSpace(nameOf(item))
-		if name == "" {
+		name, size := describe(item)
+		if name = strings.TrimSpace(name); name == "" {
 			return fmt.Errorf("%s %d has no name", kind, i+1)
 		}
-		if seen[name] {
+		if slices.Contains(seen[name], size) {
 			return fmt.Errorf("two %ss are named %q", kind, name)
 		}
-		seen[name] = true
+		seen[name] = append(seen[name], size)
 	}
 	return nil
 }

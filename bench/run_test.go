@@ -126,3 +126,15 @@ func TestBoundedSuiteIsSolvedWithSomeBoundsHolding(t *testing.T) {
 		}
 	}
 }
+
+func TestOneNameAtTwoSizes(t *testing.T) {
+	f := must(testfuncs.Lookup("ext-rosenbrock"))
+	var cases []testfuncs.Case
+	for _, n := range []int{2, 4} {
+		cases = append(cases, testfuncs.Case{Name: "valley", Problem: must(f.Problem(n)), X0: must(f.Start(n))})
+	}
+	table := must(must(bench.Run(t.Context(), must(bench.Solvers("DK")), cases, nil)).Table(bench.Iterations))
+	if !slices.Equal(table.Problems, []string{"valley (n=2)", "valley (n=4)"}) {
+		t.Error(table.Problems)
+	}
+}
