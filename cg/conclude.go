@@ -97,8 +97,10 @@ func (s *solver) concludeDifferences() ending {
 	case s.sharpenedAt <= s.iterations && s.judge.Rescue(at.F, noise): // the noise may have been misjudged
 		return s.sharpen()
 	case s.judge.Automatic && s.objective.Smooth() && s.judge.Retry(at.F, noise): // or the matrix misled by it
+		s.shareGoal()
+		end := s.retake(s.objective.Verify)
 		s.next = restart
-		return ending{}
+		return end
 	case !s.objective.Smooth():
 		return ending{reason: verdict.Kink}
 	}

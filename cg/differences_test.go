@@ -41,6 +41,19 @@ func TestDifferencesConvergeOnlyIfTheTrueGradientDoes(t *testing.T) {
 	}
 }
 
+// A rule closes in on these far below where values can see its steps.
+func TestRuleWithDifferencesFinishesStiffFits(t *testing.T) {
+	for _, c := range suite(t, "hard") {
+		if c.Name != "fit/peak-5" && c.Name != "fit/sigmoid-3" {
+			continue
+		}
+		want, _ := cg.Minimize(background, c.Problem, c.X0, nil)
+		if r, err := cg.Minimize(background, valuesOf(c.Problem), c.X0, &cg.Settings{Direction: cg.DaiKou{}}); err != nil || r.F > want.F*(1+1e-10) {
+			t.Errorf("%s: f = %v, want %v; %v", c.Name, r.F, want.F, err)
+		}
+	}
+}
+
 func TestDifferencesScaleWithX(t *testing.T) {
 	forSolvers(t, func(t *testing.T, s cg.Settings) {
 		for _, c := range []struct{ unit, start float64 }{{1e-8, 3e-8}, {1e8, 3e8}, {1, 1e-14}} {

@@ -100,9 +100,14 @@ func (l *line) search(search linesearch.LineSearch, guarded bool) error {
 
 func (l *line) ownSearch() linesearch.LineSearch {
 	const visible = 100 // times the noise, the fall that values can locate to a tenth of the step
-	if l.objective.Differenced() && -l.Step*l.Slope > visible*l.Noise {
+	// After a failure a rule's first trial is a blind guess, which says nothing of the fall.
+	blind := l.judge.Failures() > 0 && l.course.search == conjugateSearch
+	if l.objective.Differenced() && !blind && -l.Step*l.Slope > visible*l.Noise {
 		l.byValues = l.space.Boxed
 		return l.course.search.byValues
+	}
+	if l.objective.Differenced() && l.course.search == conjugateSearch {
+		return firstSearch.bySlopes // such slopes are too rough for a nearly exact search
 	}
 	return l.course.search.bySlopes
 }

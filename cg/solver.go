@@ -111,7 +111,7 @@ func (s *solver) begin() ending {
 
 // shareGoal tells differences what they must resolve.
 func (s *solver) shareGoal() {
-	s.objective.Tolerance, s.objective.Insists = s.judge.Tolerance, !s.judge.Automatic
+	s.objective.Tolerance, s.objective.Insists = s.judge.Tolerance, s.judge.Insists()
 }
 
 // evaluateCurrent finds f and the gradient at the current point. What it cannot find is NaN.

@@ -163,6 +163,9 @@ func (j *Judge) Retry(f, negligible float64) bool {
 	return true
 }
 
+// Insists reports whether gradients must resolve the tolerance, whatever that costs.
+func (j *Judge) Insists() bool { return !j.Automatic || j.retried }
+
 // Failures returns the number of searches that have failed in a row.
 func (j *Judge) Failures() int { return j.failures }
 
