@@ -54,6 +54,20 @@ func TestRuleWithDifferencesFinishesStiffFits(t *testing.T) {
 	}
 }
 
+// At each start x[0] has no slope and f has next to no rounding, so nothing there
+// keeps the step of x[0] long enough to be seen once f has grown.
+func TestDifferencesKeepSightOfAVariableThatStartsAtRest(t *testing.T) {
+	f := func(x []float64) float64 { return x[0]*x[0] + x[0]*x[1] + x[1]*x[1] - x[1] }
+	for _, start := range []float64{0, 1e-60} {
+		for _, tolerance := range []float64{0, 1e-6} {
+			r, err := cg.Minimize(background, cg.Problem{Func: f}, []float64{start, 0}, &cg.Settings{GradTol: tolerance})
+			if err != nil || math.Abs(r.F+1.0/3) > 1e-11 {
+				t.Errorf("from %g with GradTol %g: f = %v; %v", start, tolerance, r.F, err)
+			}
+		}
+	}
+}
+
 func TestDifferencesScaleWithX(t *testing.T) {
 	forSolvers(t, func(t *testing.T, s cg.Settings) {
 		for _, c := range []struct{ unit, start float64 }{{1e-8, 3e-8}, {1e8, 3e8}, {1, 1e-14}} {

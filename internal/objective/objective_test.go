@@ -48,6 +48,13 @@ func TestForwardDifferencesServeUntilTheFallIsFaint(t *testing.T) {
 	}
 }
 
+func TestAnExactZeroDoesNotCutTheStepForEver(t *testing.T) {
+	o := valuesOnly(1, scalar.Box{}, func(x []float64) float64 { return x[0] * x[0] })
+	if g, calls := slopesAt(o, 0); g[0] != 0 || calls > 4 {
+		t.Errorf("%v took %d calls", g, calls)
+	}
+}
+
 func TestVerifyBoundsItsError(t *testing.T) {
 	for name, round := range map[string]func(float64) float64{
 		"float64":   func(v float64) float64 { return v },

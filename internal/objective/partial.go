@@ -144,6 +144,7 @@ func (p *prober) calibrate(i int) stencil {
 		mostGrowth, mostCut = 1e3, 1e-6
 		cutAtEdge           = 0.03 // where f is not finite, it changes over that distance
 		mostStair           = 1e-3 // of f; not even half precision rounds by more
+		sameBend            = 0.01 // the two digits of curvature that a stencil is meant to give
 	)
 	v := &p.differences.variables[i]
 	if v.step == 0 {
@@ -159,7 +160,12 @@ func (p *prober) calibrate(i int) stencil {
 			break
 		}
 		s := p.stencil(i, step, side)
-		if s.odd+s.even <= widest*s.noise && attempt == blindAttempts || p.staysLevel(i, s) {
+		blind := s.odd+s.even <= widest*s.noise && attempt == blindAttempts
+		if blind && v.step < firstGuess && step < 1 { // a hint from a tiny x or f must not hide what the guess at zero would show
+			v.step = firstGuess
+			return p.calibrate(i)
+		}
+		if blind || p.staysLevel(i, s) {
 			*v, p.curvature[i] = variable{step: v.step, reach: step, doubt: p.differences.noise / step, flat: true}, 0
 			return stencil{}
 		}
@@ -168,7 +174,9 @@ func (p *prober) calibrate(i int) stencil {
 		}
 		change := cutAtEdge
 		if scalar.Finite(s.odd + s.even) {
-			if best, change = s, min(max(p.misfit(s), mostCut), mostGrowth); p.serves(s) {
+			// Where f is exactly 0 it has no noise to stop the cuts, so they end when the parabola stays the same.
+			settled := p.differences.noise == 0 && math.Abs(s.bend-best.bend) < sameBend*math.Abs(s.bend)
+			if best, change = s, min(max(p.misfit(s), mostCut), mostGrowth); settled || p.serves(s) {
 				break
 			}
 		}
