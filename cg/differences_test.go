@@ -3,7 +3,9 @@ package cg_test
 import (
 	"errors"
 	"math"
+	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -41,15 +43,23 @@ func TestDifferencesConvergeOnlyIfTheTrueGradientDoes(t *testing.T) {
 	}
 }
 
-// A rule closes in on these far below where values can see its steps.
+// A rule closes in on these far below where values can see its steps. Its path
+// turns on the last bits, so several starts are tried.
 func TestRuleWithDifferencesFinishesStiffFits(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
 	for _, c := range suite(t, "hard") {
 		if c.Name != "fit/peak-5" && c.Name != "fit/sigmoid-3" {
 			continue
 		}
 		want, _ := cg.Minimize(background, c.Problem, c.X0, nil)
-		if r, err := cg.Minimize(background, valuesOf(c.Problem), c.X0, &cg.Settings{Direction: cg.DaiKou{}}); err != nil || r.F > want.F*(1+1e-10) {
-			t.Errorf("%s: f = %v, want %v; %v", c.Name, r.F, want.F, err)
+		x0 := slices.Clone(c.X0)
+		for range 6 {
+			if r, err := cg.Minimize(background, valuesOf(c.Problem), x0, &cg.Settings{Direction: cg.DaiKou{}}); err != nil || r.F > want.F*(1+1e-10) {
+				t.Errorf("%s from %v: f = %v, want %v; %v", c.Name, x0, r.F, want.F, err)
+			}
+			for i := range x0 {
+				x0[i] *= 1 + 1e-9*random.NormFloat64()
+			}
 		}
 	}
 }

@@ -79,6 +79,13 @@ func (l *line) search(search linesearch.LineSearch, guarded bool) error {
 		search = l.ownSearch()
 	}
 	found, err := search.Search((*phi)(l), l.start())
+	if search == conjugateValueSearch && errors.Is(err, linesearch.ErrNoStep) && l.known != nothing {
+		// A rule's first trial can be far too long, and so promise a fall that values
+		// could show when the true one is too small. Slopes still see it.
+		start := l.start()
+		search, start.Step, l.byValues = firstSearch.bySlopes, l.trialStep, false
+		found, err = search.Search((*phi)(l), start)
+	}
 	for l.leapt && l.halt == verdict.None {
 		start := l.start()
 		start.Step, start.MaxStep, l.leapt, l.known = l.stepBeforeLeap(), l.trialStep/2, false, nothing
@@ -100,9 +107,7 @@ func (l *line) search(search linesearch.LineSearch, guarded bool) error {
 
 func (l *line) ownSearch() linesearch.LineSearch {
 	const visible = 100 // times the noise, the fall that values can locate to a tenth of the step
-	// After a failure a rule's first trial is a blind guess, which says nothing of the fall.
-	blind := l.judge.Failures() > 0 && l.course.search == conjugateSearch
-	if l.objective.Differenced() && !blind && -l.Step*l.Slope > visible*l.Noise {
+	if l.objective.Differenced() && -l.Step*l.Slope > visible*l.Noise {
 		l.byValues = l.space.Boxed
 		return l.course.search.byValues
 	}
