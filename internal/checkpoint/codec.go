@@ -12,6 +12,7 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
+	"sync"
 )
 
 const (
@@ -25,7 +26,8 @@ const (
 	trust, allowance = 16, 1 << 16
 )
 
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+// castagnoli is made on first use, as most programs write no checkpoint.
+var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 
 // A Codec moves state to a writer or from a reader. After an error it does nothing.
 type Codec struct {
@@ -89,7 +91,7 @@ func (c *Codec) move(b []byte) {
 	} else if n, err = c.out.Write(b); err == nil && n < len(b) {
 		err = io.ErrShortWrite
 	}
-	c.bytes, c.sum = c.bytes+int64(n), crc32.Update(c.sum, castagnoli, b)
+	c.bytes, c.sum = c.bytes+int64(n), crc32.Update(c.sum, castagnoli(), b)
 	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
