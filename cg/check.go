@@ -41,7 +41,8 @@ func CheckGradient(p Problem, x []float64) error {
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrInvalidInput, err)
 	}
-	c := checker{problem: p, spare: make([]float64, len(x)), box: scalar.Box{Lower: p.Lower, Upper: p.Upper}, x: slices.Clone(x), grad: make([]float64, len(x))}
+	c := checker{spare: make([]float64, len(x)), box: scalar.Box{Lower: p.Lower, Upper: p.Upper}, x: slices.Clone(x), grad: make([]float64, len(x))}
+	c.objective.Functions = p.functions()
 	for i, v := range x {
 		c.x[i] = c.box.Clamp(i, v)
 	}
@@ -58,26 +59,21 @@ func CheckGradient(p Problem, x []float64) error {
 }
 
 type checker struct {
-	problem        Problem
+	objective      objective.Objective
 	box            scalar.Box
 	x, grad, spare []float64
 	f              float64
 }
 
 func (c *checker) value(x []float64) float64 {
-	if c.problem.FuncGrad != nil {
-		return c.problem.FuncGrad(c.spare, x)
-	}
-	return c.problem.Func(x)
+	f, _ := c.objective.Value(c.spare, x) // nothing can halt a check
+	return f
 }
 
 func (c *checker) evaluate(grad, x []float64) float64 {
-	if c.problem.FuncGrad != nil {
-		return c.problem.FuncGrad(grad, x)
-	}
-	f := c.problem.Func(x)
+	f, _ := c.objective.Value(grad, x)
 	if scalar.Finite(f) {
-		c.problem.Grad(grad, x)
+		c.objective.Gradient(grad, x, f)
 	}
 	return f
 }

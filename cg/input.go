@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nlcg/nlcg/internal/objective"
 	"github.com/nlcg/nlcg/internal/scalar"
 )
 
@@ -53,6 +54,10 @@ func checkBox(box scalar.Box, n int) error {
 		}
 	}
 	return nil
+}
+
+func (p *Problem) functions() objective.Functions {
+	return objective.Functions{FuncGrad: p.FuncGrad, Func: p.Func, Grad: p.Grad}
 }
 
 // box returns p's bounds and weights, less those that constrain nothing.

@@ -16,7 +16,6 @@ type line struct {
 	space     *space.Space
 	objective *objective.Objective
 	judge     *verdict.Judge
-	sharded   bool
 
 	verdict.Line
 	course    course
@@ -138,9 +137,11 @@ func (l *line) tryValue(step float64) verdict.Reason {
 	return verdict.None
 }
 
+func (l *line) sharded() bool { return l.space.Runner().Sharded() }
+
 // permit checks the context and the budget.
 func (l *line) permit() verdict.Reason {
-	if l.sharded && cancelledSomewhere(l.space) {
+	if l.sharded() && cancelledSomewhere(l.space) {
 		return verdict.Cancelled
 	}
 	return haltReasons[l.objective.Permit()]
@@ -150,7 +151,7 @@ func (l *line) permit() verdict.Reason {
 // sharded run that takes an all-reduce, which measures the gradient too.
 func (l *line) evaluate(p *space.Point) verdict.Reason {
 	f, halt := l.objective.Value(p.Grad, p.X)
-	if l.space.SetValue(p, f); !l.sharded {
+	if l.space.SetValue(p, f); !l.sharded() {
 		return haltReasons[halt]
 	}
 	if halt != objective.None {
@@ -165,7 +166,7 @@ func (l *line) evaluate(p *space.Point) verdict.Reason {
 // differentiate completes a point that evaluate has just found finite.
 func (l *line) differentiate(p *space.Point) verdict.Reason {
 	var halt objective.Halt
-	if p.Doubt, halt = l.objective.Gradient(p.Grad, p.X, p.Smooth); halt == objective.None && !l.sharded {
+	if p.Doubt, halt = l.objective.Gradient(p.Grad, p.X, p.Smooth); halt == objective.None && !l.sharded() {
 		l.measure(p)
 	}
 	return haltReasons[halt]

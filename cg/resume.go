@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/nlcg/nlcg/internal/scalar"
-	"github.com/nlcg/nlcg/internal/space"
 )
 
 // Resume goes on from where the last run in w ended, or from what
@@ -49,7 +48,7 @@ func (s *solver) checkResume(p *Problem) error {
 	if differenced := p.FuncGrad == nil && p.Grad == nil; differenced != s.objective.TookDifferences() {
 		return errors.New("only one of the Problem and the run has a gradient; " + changedProblem)
 	}
-	if i := s.space.Misfit(&space.Options{Box: p.box()}); i >= 0 {
+	if i := s.space.Misfit(p.box()); i >= 0 {
 		return fmt.Errorf("the bounds or L1 weight of variable %d are not the run's; %s", i, changedProblem)
 	}
 	return nil

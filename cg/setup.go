@@ -23,10 +23,10 @@ func (s *solver) configure(ctx context.Context, p *Problem, settings *Settings, 
 	s.history.search, _ = set.LineSearch.(observer)
 	width, share := s.method.reset(&s.space, set, shape.sizes, carry && s.method == before)
 	s.objective.Attach(ctx, &objective.Options{
-		Functions: objective.Functions{FuncGrad: p.FuncGrad, Func: p.Func, Grad: p.Grad}, Box: shape.box,
+		Functions: p.functions(), Box: shape.box,
 		Budget: set.MaxEvaluations, Goroutines: set.ConcurrentCalls, Euclidean: set.Norm == EuclideanNorm, Collective: set.Reducer != nil,
 	})
-	s.line.space, s.line.objective, s.line.judge, s.line.sharded = &s.space, &s.objective, &s.judge, set.Reducer != nil
+	s.line.space, s.line.objective, s.line.judge = &s.space, &s.objective, &s.judge
 	return space.Options{
 		Euclidean: set.Norm == EuclideanNorm, Workers: set.Workers, Share: share, Width: width,
 		Preconditioner: set.Preconditioner, Box: shape.box, Boxed: shape.boxed, Total: shape.total,

@@ -44,7 +44,7 @@ func cancelledSomewhere(in *space.Space) bool {
 
 // agreeToStop turns this process's wish to stop into a decision that all share.
 func (s *solver) agreeToStop(wish bool) bool {
-	if !s.line.sharded {
+	if !s.line.sharded() {
 		return wish
 	}
 	if wish {

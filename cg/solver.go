@@ -103,7 +103,7 @@ func (s *solver) begin() ending {
 		return end
 	}
 	s.judge.Begin(summary(at), s.goal(), at.Largest)
-	if s.shareGoal(); s.judge.Automatic && !s.line.sharded {
+	if s.shareGoal(); s.judge.Automatic && !s.line.sharded() {
 		s.objective.RememberStart(at.Least)
 	}
 	return ending{}

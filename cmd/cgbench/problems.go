@@ -3,7 +3,6 @@ package main
 import (
 	"flag"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/nlcg/nlcg/internal/collection"
@@ -29,13 +28,8 @@ func choiceFlags(flags *flag.FlagSet) *collection.Choice {
 	flags.Func("param", "`settings` such as N=1000,M=10, for every SIF file that has those parameters", func(text string) error {
 		return collection.ParseParameters(c.Parameters, text)
 	})
-	flags.Func("list", "take only the SIF files named in this `file`, whose lines are like \"ARGLINB N=100 M=200\"", func(path string) error {
-		file, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		defer file.Close()
-		c.List, err = collection.ReadList(file)
+	flags.Func("list", "take only the SIF files named in this `file`, whose lines are like \"ARGLINB N=100 M=200\"", func(path string) (err error) {
+		c.List, err = collection.ReadList(path)
 		return err
 	})
 	return c

@@ -25,6 +25,14 @@ var zeros [longBlock]float64
 // Zeros returns Filled(0), which must not be modified.
 func Zeros() []float64 { return zeros[:] }
 
+// From returns v from entry lo on, or for nil the stand-in, which must span the block.
+func From(v []float64, lo int, standIn []float64) []float64 {
+	if v == nil {
+		return standIn
+	}
+	return v[lo:]
+}
+
 // A Pass is work that splits over ranges of elements.
 type Pass interface {
 	// Block works on elements lo to hi−1 and sets every entry of totals.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,9 +19,14 @@ type Listed struct {
 // maxListBytes is far more than a line for every problem in CUTEst.
 const maxListBytes = 1 << 20
 
-// ReadList reads lines such as "ARGLINB N=100 M=200". A # begins a comment.
-func ReadList(r io.Reader) ([]Listed, error) {
-	text, err := io.ReadAll(io.LimitReader(r, maxListBytes+1))
+// ReadList reads a file of lines such as "ARGLINB N=100 M=200". A # begins a comment.
+func ReadList(path string) ([]Listed, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(file, maxListBytes+1))
 	if err != nil {
 		return nil, err
 	}

@@ -157,9 +157,10 @@ func (o *Objective) Prospect(grad, x []float64, f float64) (fall, noise float64)
 	noise = o.noise.near(f)
 	for i := range o.differences.variables {
 		c := o.differences.variables[i].curvature
-		slope, grain := math.Abs(o.Subgradient(i, x[i], grad[i])), scalar.Ulp(x[i])
+		least := o.Subgradient(i, x[i], grad[i])
+		slope, grain := math.Abs(least), scalar.Ulp(x[i])
 		if !o.differences.variables[i].flat && slope != 0 {
-			room := math.Abs(o.Clamp(i, x[i]-math.Copysign(math.Inf(1), o.Subgradient(i, x[i], grad[i]))) - x[i])
+			room := math.Abs(o.Clamp(i, x[i]-math.Copysign(math.Inf(1), least)) - x[i])
 			fall += slope * min(slope/c/2, room)
 			noise += (slope + c*grain) * grain
 		}

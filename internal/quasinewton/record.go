@@ -183,20 +183,13 @@ func (p *pairPass) Block(lo, hi int, t []float64) {
 		step.Box.Secant(s, y, lo)
 		d, length, g, prev = s, 1, y, blocks.Zeros()
 	}
-	t[0], t[1], t[2], t[3], t[4] = vec.Pair(s, y, d, g, prev, blockOr(shape.lastS, lo, d), blockOr(shape.lastY, lo, d), m.diagonal[lo:],
+	// For a term that is absent, d stands in, as it is being read anyway.
+	t[0], t[1], t[2], t[3], t[4] = vec.Pair(s, y, d, g, prev, blocks.From(shape.lastS, lo, d), blocks.From(shape.lastY, lo, d), m.diagonal[lo:],
 		length, shape.scale, shape.ofLastS, shape.ofLastY+shape.ofGrad)
 	m.dots(t[pairTotals:], m.s, lo, step.Grad[lo:hi])
 	if step.Box != nil {
 		m.dots(t[pairTotals+m.count:], m.s, lo, y)
 	}
-}
-
-// blockOr returns v from entry lo on, or for nil a stand-in that is being read anyway.
-func blockOr(v []float64, lo int, standIn []float64) []float64 {
-	if v == nil {
-		return standIn
-	}
-	return v[lo:]
 }
 
 // Regrade makes grad the gradient for the next direction, without a step.

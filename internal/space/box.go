@@ -16,16 +16,9 @@ import (
 // These stand in, block by block, for the parts of a box that are nil.
 var noLower, noUpper = blocks.Filled(math.Inf(-1)), blocks.Filled(math.Inf(1))
 
-func blockOf(v, absent []float64, lo int) []float64 {
-	if v == nil {
-		return absent
-	}
-	return v[lo:]
-}
-
 // box returns the box from entry lo on, for one block.
 func (s *Space) box(lo int) vec.Box {
-	return vec.Box{Lower: blockOf(s.Lower, noLower, lo), Upper: blockOf(s.Upper, noUpper, lo), Weights: blockOf(s.L1, blocks.Zeros(), lo)}
+	return vec.Box{Lower: blocks.From(s.Lower, lo, noLower), Upper: blocks.From(s.Upper, lo, noUpper), Weights: blocks.From(s.L1, lo, blocks.Zeros())}
 }
 
 func (s *Space) clamp() {

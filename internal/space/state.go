@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nlcg/nlcg/internal/checkpoint"
+	"github.com/nlcg/nlcg/internal/scalar"
 )
 
 // Checkpoint moves the current point and, if stepped, the step that led there.
@@ -57,11 +58,11 @@ func (s *Space) checkpointPoint(c *checkpoint.Codec, prefix string, p *Point, n 
 func (s *Space) HoldsScaled() bool { return len(s.scaled) > 0 }
 
 // Misfit returns the first variable for which the current point was not found under
-// the given options' box, or −1.
-func (s *Space) Misfit(o *Options) int {
+// the given box, or −1.
+func (s *Space) Misfit(box scalar.Box) int {
 	at := s.At
 	for i, x := range at.X {
-		if o.Clamp(i, x) != x || !math.IsNaN(at.Norm) && o.Subgradient(i, x, at.Grad[i]) != at.Least[i] {
+		if box.Clamp(i, x) != x || !math.IsNaN(at.Norm) && box.Subgradient(i, x, at.Grad[i]) != at.Least[i] {
 			return i
 		}
 	}

@@ -70,20 +70,8 @@ func TestStepsHiddenInNoiseAreIdle(t *testing.T) {
 	}
 }
 
-type curve func(step float64) (value, slope float64)
-
-func (c curve) Value(step float64) (float64, error) {
-	value, _ := c(step)
-	return value, nil
-}
-
-func (c curve) ValueSlope(step float64) (value, slope float64, _ error) {
-	value, slope = c(step)
-	return value, slope, nil
-}
-
 func TestExplainTellsFailuresApart(t *testing.T) {
-	for want, phi := range map[Reason]curve{
+	for want, phi := range map[Reason]linesearch.Func{
 		WrongGradient: func(a float64) (float64, float64) { return 1 + a, -1 },
 		SearchFailed:  func(a float64) (float64, float64) { return (1 - a) * (1 - a), 2 * (a - 1) },
 		Rounding:      func(a float64) (float64, float64) { return 1 + a*(a-1e-9), 2*a - 1e-9 },
@@ -110,7 +98,7 @@ func TestExplainTellsFailuresApart(t *testing.T) {
 }
 
 func TestALineThatStopsIsNeitherWrongNorNoisy(t *testing.T) {
-	stopped := curve(func(a float64) (float64, float64) {
+	stopped := linesearch.Func(func(a float64) (float64, float64) {
 		if a > 1e-3 {
 			return 2, 0
 		}

@@ -93,9 +93,8 @@ func (s *typeSet) setType(u *use, t *functionType, line int) {
 	for range t.parameters {
 		t.values = append(t.values, unset)
 	}
-	if s.stored += len(t.variables) + len(t.parameters); s.stored > maxCoefficients {
-		failAt(line, "the problem would pass the limit of %g coefficients", maxCoefficients)
-	}
+	s.stored += len(t.variables) + len(t.parameters)
+	usage{coefficients: float64(s.stored)}.check(&card{line: line})
 }
 
 func (u use) arguments() []int32 {

@@ -1,16 +1,17 @@
 package contest
 
 import (
-	"encoding/csv"
+	"cmp"
 	"flag"
-	"os"
+	"io"
+	"math"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/nlcg/nlcg/internal/collection"
+	"github.com/nlcg/nlcg/internal/table/safefile"
+	"github.com/nlcg/nlcg/perfprofile"
 	"github.com/nlcg/nlcg/testfuncs"
 )
 
@@ -42,12 +43,8 @@ func load(b *testing.B, name string) []testfuncs.Case {
 		source, choice.Kind = *sifFolder, name
 	}
 	if *sifList != "" {
-		file, err := os.Open(*sifList)
-		if err != nil {
-			b.Fatal(err)
-		}
-		defer file.Close()
-		if choice.List, err = collection.ReadList(file); err != nil {
+		var err error
+		if choice.List, err = collection.ReadList(*sifList); err != nil {
 			b.Fatal(err)
 		}
 	}
@@ -85,22 +82,16 @@ func Versus(b *testing.B, cases []testfuncs.Case, solvers ...Solver) {
 }
 
 func writeCosts(path string, cases []testfuncs.Case, solvers []Solver, races [][]Cost) error {
-	rows := [][]string{{"problem"}}
+	var table perfprofile.Table
 	for _, s := range solvers {
-		rows[0] = append(rows[0], s.Name)
+		table.Solvers = append(table.Solvers, s.Name)
 	}
 	for i, costs := range races {
-		row := []string{cases[i].Name}
+		var row []float64
 		for _, c := range costs {
-			if row = append(row, "fail"); c.Points > 0 {
-				row[len(row)-1] = strconv.Itoa(int(c.Points))
-			}
+			row = append(row, cmp.Or(c.Points, math.Inf(1)))
 		}
-		rows = append(rows, row)
+		table.Problems, table.Costs = append(table.Problems, cases[i].Name), append(table.Costs, row)
 	}
-	var text strings.Builder
-	if err := csv.NewWriter(&text).WriteAll(rows); err != nil {
-		return err
-	}
-	return os.WriteFile(path, []byte(text.String()), 0o666)
+	return safefile.Write(path, func(w io.Writer) error { return table.Write(w, perfprofile.CSV) })
 }

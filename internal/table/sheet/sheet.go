@@ -120,7 +120,7 @@ func (g *grid) isHeader(row int) bool {
 	if g.count(row, HasNumber) == 0 && g.count(row, func(cell string) bool { return !isValue(cell) }) > 0 {
 		return true
 	}
-	if label != "" && IsLabel(label) {
+	if label != "" && isLabel(label) {
 		return true
 	}
 	return row+1 < len(g.rows) && (g.indent(row) > g.indent(row+1) || !IsNumber(label) && IsNumber(g.cell(row+1, 0)))
@@ -130,15 +130,15 @@ func (g *grid) isHeader(row int) bool {
 // extra one is not the second word of a name.
 func (g *grid) lacksCorner(header int) bool {
 	for row := header + 1; row < len(g.rows); row++ {
-		if g.width(row) != g.extent(header)+1 || IsLabel(g.cell(header, 0)) && !IsNumber(g.cell(row, 0)) {
+		if g.width(row) != g.extent(header)+1 || isLabel(g.cell(header, 0)) && !IsNumber(g.cell(row, 0)) {
 			return false
 		}
 	}
 	return true
 }
 
-// IsLabel reports whether a heading is a usual one for the column that names the rows.
-func IsLabel(heading string) bool {
+// isLabel reports whether a heading is a usual one for the column that names the rows.
+func isLabel(heading string) bool {
 	return slices.Contains([]string{"", "problem", "problems", "function", "name", "row", "id", "no", "no.", "#"}, strings.ToLower(heading))
 }
 
